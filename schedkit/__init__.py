@@ -1,0 +1,61 @@
+"""Production scheduling and batch plant design: one search engine, problems as plugins.
+
+The public API is this module and `schedkit.charts`, `.compiled`, `.solvers`, `.study`, `.testing`
+and `.timeline`. Everything else may change.
+"""
+
+from schedkit.core.capabilities import Fragment, Relaxation, RepairModel
+from schedkit.core.errors import Fault, InputError, InputWarning, SolverError
+from schedkit.core.evaluation import Evaluation, Evaluator, Rank, Violation
+from schedkit.core.hooks import API_VERSION, hookimpl
+from schedkit.core.move import Move, SearchState
+from schedkit.core.plugin import Algorithm, FileFormat, Parameter, Plugin
+from schedkit.core.problem import Problem, Settings, Solution
+from schedkit.core.registry import load_plugin
+from schedkit.core.result import Interrupted, Progress, Result
+from schedkit.core.run import Run
+from schedkit.core.schema import Column, Name, Row
+from schedkit.engine.check import check, generate
+from schedkit.engine.search import Search
+from schedkit.engine.solve import solve
+from schedkit.files import read, read_result, write
+
+__all__ = [
+    "API_VERSION",
+    "Algorithm",
+    "Column",
+    "Evaluation",
+    "Evaluator",
+    "Fault",
+    "FileFormat",
+    "Fragment",
+    "InputError",
+    "InputWarning",
+    "Interrupted",
+    "Move",
+    "Name",
+    "Parameter",
+    "Plugin",
+    "Problem",
+    "Progress",
+    "Rank",
+    "Relaxation",
+    "RepairModel",
+    "Result",
+    "Row",
+    "Run",
+    "Search",
+    "SearchState",
+    "Settings",
+    "Solution",
+    "SolverError",
+    "Violation",
+    "check",
+    "generate",
+    "hookimpl",
+    "load_plugin",
+    "read",
+    "read_result",
+    "solve",
+    "write",
+]

@@ -1,0 +1,36 @@
+"""Compiled search states. Importing this imports numba, so plugins do it on first use."""
+
+from schedkit.compiled.jit import inner, kernel
+from schedkit.compiled.state import CompiledState
+from schedkit.compiled.walker import (
+    NO_MOVE,
+    Floats,
+    Ints,
+    Orders,
+    Walker,
+    below,
+    new_walker,
+    priced,
+    record,
+    set_keys,
+    take_steps,
+    uniform,
+)
+
+__all__ = [
+    "NO_MOVE",
+    "CompiledState",
+    "Floats",
+    "Ints",
+    "Orders",
+    "Walker",
+    "below",
+    "inner",
+    "kernel",
+    "new_walker",
+    "priced",
+    "record",
+    "set_keys",
+    "take_steps",
+    "uniform",
+]

@@ -1,0 +1,79 @@
+"""Instances and plans: frozen settings and flat tables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import PrivateAttr, model_validator
+
+from schedkit.core.errors import Fault, InputError
+from schedkit.core.schema import Column, Record
+from schedkit.core.validation import duplicate_faults, raw_tables, reference_faults
+
+
+class Solution(Record):
+    """A plan: decisions only. A field of type `tuple[SomeRow, ...]` is a table."""
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """The work that replanning must keep. No other work may start before `until`."""
+
+    plan: Any
+    until: float
+
+
+class Problem(Record):
+    """An instance. A field of type `tuple[SomeRow, ...]` is a table; any other is a setting."""
+
+    kind: ClassVar[str]
+    """The value of `problem` in files."""
+
+    name: Annotated[str | None, Column("A title for reports.")] = None
+    notes: Annotated[str | None, Column("Free text.")] = None
+
+    _frozen: Frozen | None = PrivateAttr(default=None)
+
+    @property
+    def frozen(self) -> Frozen | None:
+        """Set while replanning with `freeze_until`."""
+        return self._frozen
+
+    def faults(self) -> Iterable[Fault]:
+        """Override to report what types, keys and references cannot express."""
+        return ()
+
+    @model_validator(mode="after")
+    def _check_tables(self) -> Self:
+        model = type(self)
+        rows = raw_tables(model, vars(self))
+        faults = [*duplicate_faults(model, rows), *reference_faults(model, rows, model, rows)]
+        try:
+            faults += self.faults()
+        except LookupError:
+            # A plugin's own checks may trust the references that were just found broken.
+            if not faults:
+                raise
+        if faults:
+            raise InputError(*faults)
+        return self
+
+
+class Settings(Record):
+    """What `--set KEY=VALUE` may change in an algorithm or a generator."""
+
+
+def with_frozen(problem: Problem, frozen: Frozen) -> Problem:
+    copy = problem.model_copy()
+    copy._frozen = frozen
+    return copy
+
+
+def plan_faults(problem: Problem, plan: Solution) -> list[Fault]:
+    """Rows of the plan that repeat a key or name something the instance does not have."""
+    rows = raw_tables(type(plan), vars(plan))
+    targets = raw_tables(type(problem), vars(problem))
+    return [
+        *duplicate_faults(type(plan), rows),
+        *reference_faults(type(plan), rows, type(problem), targets),
+    ]

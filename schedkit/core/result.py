@@ -1,0 +1,73 @@
+"""The answer to `solve` and `check`, field for field the result file."""
+
+from typing import Any, Literal
+
+from pydantic import Field, SerializeAsAny
+
+from schedkit.core.charts import Lines, Table
+from schedkit.core.evaluation import Violation
+from schedkit.core.problem import Solution
+from schedkit.core.schema import Record
+
+FORMAT = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Progress(Record):
+    """Where a run stands. `cost` is None until a feasible plan is known."""
+
+    seconds: float
+    iterations: int = 0
+    cost: float | None = None
+    bound: float | None = None
+    compiling: bool = Field(default=False, exclude=True)
+    """True while the clock stands still for a first compilation."""
+
+
+class Result(Record):
+    """A checked plan and how it was found.
+
+    Unless `feasible` is true, `plan` is the one found that breaks the rules least, or None.
+    """
+
+    format: int = FORMAT
+    problem: str
+    status: Status
+    cost: float | None = None
+    costs: dict[str, float] = Field(default_factory=dict)
+    bound: float | None = None
+    algorithm: str | None = None
+    seed: int | None = None
+    seconds: float = 0.0
+    violations: tuple[Violation, ...] = ()
+    plan: SerializeAsAny[Solution] | None = None
+    reason: str | None = None
+    """The proof in words, when the status is `infeasible`."""
+    warnings: tuple[str, ...] = ()
+    settings: dict[str, Any] = Field(default_factory=dict)
+    workers: int = 1
+    iterations: int = 0
+    moves: dict[str, tuple[int, int]] = Field(default_factory=dict)
+    """Times tried and taken, by kind of move."""
+    trace: tuple[Progress, ...] = ()
+    details: tuple[Table | Lines, ...] = ()
+    """What the algorithm had to report besides the plan."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that a better plan could save at most."""
+        if not self.feasible or self.cost is None or self.bound is None:
+            return None
+        return (self.cost - self.bound) / abs(self.cost) if self.cost else 0.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `result` holds the best plan so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

@@ -1,0 +1,211 @@
+"""One worker's view of a run: its budget, its random stream and the shared best plan."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic
+
+from schedkit.core.board import Board, Checked
+from schedkit.core.charts import Lines, Table
+from schedkit.core.clock import clock
+from schedkit.core.errors import SolverError
+from schedkit.core.evaluation import Evaluation, P, Rank, S, Violation
+from schedkit.core.problem import Solution
+
+if TYPE_CHECKING:
+    from schedkit.core.plugin import Plugin
+
+# Polishing may overrun the budget by this much, so that even an interrupted run ends tidy.
+_POLISH_GRACE = 0.4
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of the budget, in clock time and in iterations."""
+
+    opens: float
+    closes: float
+    first: int = 0
+    last: float = math.inf
+
+
+class Run(Generic[P, S]):
+    """What an algorithm works with. The engine makes one for each worker."""
+
+    def __init__(
+        self,
+        plugin: Plugin[P, S],
+        problem: P,
+        board: Board,
+        span: Span,
+        seed: int | str,
+        worker: int = 0,
+        workers: int = 1,
+        debug: bool = False,
+    ) -> None:
+        self.plugin = plugin
+        self.problem = problem
+        self.rng = random.Random(f"{seed}/{worker}")
+        self.worker = worker
+        self.workers = workers
+        self.debug = debug
+        self.repeatable = math.isfinite(span.last)
+        """True under an iteration budget: nothing may then depend on the clock."""
+        self._board = board
+        self._span = span
+        self._spent = span.first
+        self._evaluator = plugin.evaluator(problem)
+
+    @property
+    def done(self) -> bool:
+        """True when the budget is spent, the best plan is proved optimal, or on Ctrl-C."""
+        return self._board.should_stop() or self.iterations_left <= 0 or self.seconds_left <= 0
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._span.closes - clock.now())
+
+    @property
+    def iterations_left(self) -> float:
+        return max(0, self._span.last - self._spent)
+
+    @property
+    def progress(self) -> float:
+        """How much of the budget, or of the innermost `portion`, is used: 0 to 1."""
+        span = self._span
+        used = (self._spent - span.first) / max(span.last - span.first, 1)
+        if not self.repeatable:
+            used = max(used, (clock.now() - span.opens) / max(span.closes - span.opens, 1e-9))
+        return min(used, 1.0)
+
+    def spend(self, iterations: int) -> None:
+        """Count work against the budget. The unit is one move tried."""
+        self._spent += iterations
+        self._board.spend(iterations)
+
+    @contextmanager
+    def portion(self, share: float = 1.0, iterations: float = math.inf) -> Iterator[None]:
+        """Narrow the budget to a share of what is left, and to at most `iterations`."""
+        outer, now = self._span, clock.now()
+        closes = outer.closes
+        if self.repeatable:
+            iterations = min(iterations, math.ceil(share * self.iterations_left))
+        else:
+            closes = now + share * self.seconds_left
+        self._span = Span(now, closes, self._spent, min(outer.last, self._spent + iterations))
+        try:
+            yield
+        finally:
+            self._span = outer
+
+    @contextmanager
+    def variant(self, problem: P) -> Iterator[Run[P, S]]:
+        """A run on another instance, within this budget. Its plans and proofs stay its own."""
+        span = Span(clock.now(), self._span.closes, self._spent, self._span.last)
+        board = _VariantBoard(self._board)
+        inner = Run(self.plugin, problem, board, span, self.rng.getrandbits(64), debug=self.debug)
+        inner.repeatable = self.repeatable
+        try:
+            yield inner
+        finally:
+            self.spend(board.iterations)
+            self._board.count(board.moves)
+
+    @property
+    def best(self) -> S:
+        """The best plan of any worker; the constructive heuristic's if there is none yet."""
+        if self._board.best() is None:
+            self.offer(self.plugin.construct(self.problem, self.rng))
+        plan = self._board.best()
+        assert plan is not None
+        solution: S = plan.solution
+        return solution
+
+    @property
+    def best_rank(self) -> Rank:
+        return self._board.rank
+
+    @property
+    def bound(self) -> float:
+        """The best proven lower bound, or minus infinity."""
+        return self._board.bound
+
+    @property
+    def refuted(self) -> bool:
+        """True once it is proved that no plan is feasible."""
+        return self._board.refutation is not None
+
+    def evaluate(self, solution: S) -> Evaluation:
+        """The plain checker's verdict, which includes keeping any frozen work."""
+        evaluation = self._evaluator.evaluate(solution)
+        frozen = self.problem.frozen
+        if frozen is None:
+            return evaluation
+        kept, wanted = _rows(self.plugin.frozen_part(solution, frozen.until)), _rows(frozen.plan)
+        changed = (kept - wanted).total() + (wanted - kept).total()
+        if not changed:
+            return evaluation
+        message = f"{changed} rows differ from the work frozen until {frozen.until:g}."
+        violation = Violation("frozen", "plan", changed, message)
+        return Evaluation(evaluation.costs, [*evaluation.violations, violation])
+
+    def offer(self, solution: S) -> Evaluation:
+        """Check a plan, and keep it if it is the best so far."""
+        evaluation = self.evaluate(solution)
+        self._board.post(Checked(solution, evaluation), False)
+        return evaluation
+
+    def polish(self, solution: S) -> tuple[S, Evaluation]:
+        """Offer a plan and the plugin's refinement of it; return the better."""
+        evaluation = self.offer(solution)
+        if not self.plugin.offers("polish"):
+            return solution, evaluation
+        seconds = _POLISH_GRACE + (0 if self._board.should_stop() else self.seconds_left)
+        try:
+            refined = self.plugin.polish(self.problem, solution, seconds)
+        except SolverError as error:
+            self.warn(str(error))
+            return solution, evaluation
+        verdict = self.evaluate(refined)
+        self._board.post(Checked(refined, verdict), True)
+        return (refined, verdict) if verdict.rank <= evaluation.rank else (solution, evaluation)
+
+    def prove_bound(self, bound: float) -> None:
+        """Record that no feasible plan costs less. Never call it for a restricted model."""
+        if math.isfinite(bound):
+            self._board.raise_bound(float(bound))
+
+    def prove_infeasible(self, reason: str) -> None:
+        """Record that no plan is feasible. Never call it for a restricted model."""
+        self._board.refute(reason)
+
+    def warn(self, message: str) -> None:
+        self._board.warn(message)
+
+    def note(self, detail: Table | Lines) -> None:
+        """Add to the result's `details`, replacing any with the same title."""
+        self._board.note(detail)
+
+    def count(self, outcomes: dict[str, tuple[int, int]]) -> None:
+        """Add to the result's `moves`: times tried and taken, by name."""
+        self._board.count(outcomes)
+
+
+class _VariantBoard(Board):
+    def __init__(self, outer: Board) -> None:
+        super().__init__()
+        self._outer = outer
+
+    def should_stop(self) -> bool:
+        return self._outer.should_stop() or super().should_stop()
+
+
+def _rows(plan: Solution) -> Counter[Any]:
+    return Counter(
+        row for value in vars(plan).values() if isinstance(value, tuple) for row in value
+    )

@@ -1,0 +1,1 @@
+"""The algorithms, and what runs them. Nothing here knows a problem."""

@@ -1,0 +1,162 @@
+"""Drives a search state for any local search: budget, penalties, publishing and checking."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, Generic
+
+from schedkit.core.evaluation import Evaluation, S
+from schedkit.core.move import SearchState
+from schedkit.core.plugin import Plugin
+from schedkit.core.run import Run
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# After each call a broken rule's weight rises and a kept rule's sinks, within these multiples
+# of the plugin's own estimate.
+_RAISE, _SINK = 1.05, 0.998
+_LIGHTEST, _HEAVIEST = 0.3, 1e4
+_FULL_PACE = 2048
+
+
+class DeltaError(AssertionError):
+    """A search state disagrees with the plain checker."""
+
+
+class Search(Generic[S]):
+    """Local search on the run's problem, compiled or plain. `space` picks among its states."""
+
+    def __init__(self, run: Run[Any, S], space: int = 0) -> None:
+        import numpy as np
+
+        self.run = run
+        states = _states(run)
+        self.spaces = len(states)
+        self.state = states[space % self.spaces]
+        self.pace = math.sqrt(self.state.moves_per_call / _FULL_PACE)
+        """Shortens schedules for a state that tries fewer moves a second: 1 when compiled."""
+        self._noise = np.random.default_rng(run.rng.getrandbits(64))
+        self._first_weights = self.state.weights.copy()
+        self._lightest = _LIGHTEST * self._first_weights
+        self._heaviest = _HEAVIEST * self._first_weights
+        self._calls_until_offer = 0
+        self.load(run.best)
+
+    @property
+    def value(self) -> float:
+        """The current plan's cost with its penalties. A move's delta is the change in this."""
+        return self.state.rank.cost + float(self.state.weights @ self.state.excess)
+
+    def load(self, solution: S) -> None:
+        """Continue from another plan, and forget the state's best."""
+        self.state.load(solution, self.run.rng.getrandbits(63))
+        self.state.weights.clip(max=30 * self._first_weights, out=self.state.weights)
+        if self.run.debug:
+            self._check("loading a plan", self.state.rank, self.state.current())
+
+    def walk(self, thresholds: ArrayLike) -> None:
+        """Try one move per threshold, and take it if its delta is at most that."""
+        import numpy as np
+
+        limits = np.asarray(thresholds, np.float64)
+        limits = limits[: int(min(len(limits), self.run.iterations_left))]
+        if self.run.debug:
+            for step in range(len(limits)):
+                if self.run.seconds_left > 0:
+                    self._check_next_move()
+                    self.state.walk(limits[step : step + 1])
+        else:
+            self.state.walk(limits)
+        self._after_call(len(limits))
+
+    def anneal(self, temperature: float) -> None:
+        """One call's worth of Metropolis steps."""
+        moves = 32 if self.run.debug else self.state.moves_per_call
+        self.walk(self._noise.exponential(temperature, moves))
+
+    def cool(self, hot: float, cold: float) -> None:
+        """Anneal from `hot` to `cold` over the run's innermost portion."""
+        while not self.run.done:
+            self.anneal(hot * (cold / hot) ** self.run.progress)
+
+    def tabu(self, candidates: int, tenure: int, wear: float) -> None:
+        """One call's worth of tabu steps; see `SearchState.tabu`."""
+        candidates = int(max(1, min(candidates, self.run.iterations_left)))
+        moves = min(self.state.moves_per_call, self.run.iterations_left)
+        steps = 1 if self.run.debug else max(1, int(moves // candidates))
+        if self.run.debug:
+            self._check_next_move()
+        self.state.tabu(steps, candidates, tenure, wear)
+        if self.run.debug:
+            self._check("a tabu step", self.state.rank, self.state.current())
+        self._after_call(steps * candidates)
+
+    def finish(self, polish: bool = True) -> tuple[S, Evaluation]:
+        """Offer the best plan since `load` to the run, and return it with its verdict."""
+        self.run.count(self.state.outcomes())
+        best = self.state.best()
+        return self.run.polish(best) if polish else (best, self.run.offer(best))
+
+    def _after_call(self, moves: int) -> None:
+        state = self.state
+        self.run.spend(moves)
+        weights = state.weights
+        weights *= _SINK
+        if state.rank.excess > 0:
+            weights[state.excess > 0] *= _RAISE / _SINK
+        weights.clip(self._lightest, self._heaviest, out=weights)
+        # Counted in calls, not seconds, so that a seed repeats. Checking costs a call per 50 rows.
+        self._calls_until_offer -= 1
+        first_feasible = state.best_rank.excess == 0 and self.run.best_rank.excess > 0
+        due = self._calls_until_offer <= 0
+        if (due or first_feasible) and state.best_rank < self.run.best_rank:
+            self._calls_until_offer = 50 + state.size
+            self.run.offer(state.best())
+
+    def _check_next_move(self) -> None:
+        before = self.state.rank.cost
+        if probed := self.state.probe():
+            name, change, rank, plan = probed
+            self._check(f"move {name!r}", rank, plan)
+            scale = abs(before) + abs(rank.cost) + abs(self.value)
+            if abs(before + change - rank.cost) > 1e-6 * scale + 1e-9:
+                raise DeltaError(
+                    f"move {name!r} has a delta of {change:.9g} besides its penalties, "
+                    f"but changes the cost by {rank.cost - before:.9g}"
+                )
+
+    def _check(self, event: str, rank: tuple[float, float], plan: S) -> None:
+        excess, cost = rank
+        verdict = self.run.evaluate(plan)
+        if not math.isclose(cost, verdict.cost, rel_tol=1e-6, abs_tol=1e-6):
+            raise DeltaError(
+                f"after {event} the state's cost is {cost:.9g}, the checker's {verdict.cost:.9g}"
+            )
+        # A state may be a little stricter than the checker, never more lenient.
+        if excess == 0 and not verdict.feasible:
+            raise DeltaError(f"after {event} the state misses: {verdict.violations[0].message}")
+        if verdict.feasible and float(self.state.weights.min()) * excess > 1e-2 * abs(cost) + 1:
+            raise DeltaError(f"after {event} the state sees a broken rule; the checker does not")
+
+
+def can_search(plugin: Plugin[Any, Any]) -> bool:
+    return plugin.offers("move") or plugin.offers("search_states")
+
+
+def warm_up(run: Run[Any, Any]) -> None:
+    """Load or compile the search kernels once, so that the workers inherit them."""
+    if run.plugin.offers("search_states"):
+        import numpy as np
+
+        for state in run.plugin.search_states(run.problem):
+            state.load(run.best, 0)
+            state.walk(np.zeros(1))
+            state.best()
+
+
+def _states(run: Run[Any, S]) -> list[SearchState[S]]:
+    from schedkit.engine.plain import PlainState
+
+    compiled = run.plugin.search_states(run.problem) if run.plugin.offers("search_states") else ()
+    return list(compiled) or [PlainState(run)]

@@ -1,0 +1,192 @@
+"""`solve`: from an instance and options to a checked result."""
+
+import functools
+import math
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from schedkit.core.board import Board, closes_gap
+from schedkit.core.clock import clock
+from schedkit.core.errors import SolverError
+from schedkit.core.problem import Problem, Settings, Solution
+from schedkit.core.registry import registry
+from schedkit.core.result import Interrupted, Progress, Result, Status
+from schedkit.core.run import Run, Span
+from schedkit.engine import options, replan
+from schedkit.engine import workers as processes
+
+DEFAULT_TIME_LIMIT = 10.0
+# Looking for the least bad plan is not worth the whole budget once none can be feasible.
+_SECONDS_WHEN_REFUTED = 3.0
+_SECONDS_TO_EXPLAIN = 0.6
+# Baselines are shown as their authors describe them.
+_UNPOLISHED = ("construct", "paper")
+
+
+def solve(
+    problem: Problem,
+    algorithm: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    start: Solution | Result | None = None,
+    freeze_until: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    debug: bool = False,
+) -> Result:
+    """Search for a cheap plan, and return it checked.
+
+    The search ends after `time_limit` seconds or `iterations` moves per worker, whichever is
+    first; with neither, after 10 s. `workers` defaults to the usable cores. `start` is a plan to
+    continue from, and `freeze_until` keeps its work up to that time. `progress` is called about
+    ten times a second. `debug` checks every delta against the plain checker, in this process.
+
+    Raises InputError for bad options, and Interrupted, with the best plan so far, on Ctrl-C.
+    """
+    board = Board(progress)
+    plugin, method = registry().plugin(problem.kind), registry().algorithm(algorithm)
+    options.check_budget(time_limit, iterations, seed, workers)
+    options.check_suits(method, plugin, problem)
+    chosen = options.read_settings(method.settings_for(plugin), settings, algorithm)
+    earlier = start.plan if isinstance(start, Result) else start
+    problem, earlier = replan.prepared(plugin, problem, earlier, freeze_until, board)
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
+    if reason := plugin.refute(problem) if plugin.offers("refute") else None:
+        board.refute(reason)
+        time_limit = min(time_limit, _SECONDS_WHEN_REFUTED)
+    in_process = debug or not processes.can_start_processes()
+    workers = 1 if in_process else workers or usable_cores()
+    span = Span(board.started, board.started + time_limit, last=iterations or math.inf)
+    job = _Job(problem, algorithm, chosen, span, seed, workers, debug, tuple(registry().files))
+    run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)
+    copies = workers if method.parallel else 1
+    with _interruptible(board), clock.watched(lambda _: board.report(at_once=True)):
+        if earlier is not None:
+            run.offer(earlier)
+        method.prepare(run)
+        if in_process or (copies == 1 and not method.native):
+            _work(job, board, 0)
+        else:
+            processes.supervise(functools.partial(_work, job), board, copies, span.closes)
+        _explain(job, board)
+    if earlier is not None:
+        board.note(replan.changes(run, earlier))
+    result = _result(job, run, board)
+    if board.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return min(cores or 1, math.ceil(int(quota) / int(period)))
+    except (OSError, ValueError):
+        return cores or 1
+
+
+@dataclass(frozen=True)
+class _Job:
+    problem: Problem
+    algorithm: str
+    settings: Settings
+    span: Span
+    seed: int
+    workers: int
+    debug: bool
+    plugin_files: tuple[Path, ...]
+
+    def run(self, board: Board, worker: int, span: Span) -> Run[Any, Any]:
+        plugin = registry().plugin(self.problem.kind)
+        return Run(plugin, self.problem, board, span, self.seed, worker, self.workers, self.debug)
+
+
+def _work(job: _Job, board: Board, worker: int) -> None:
+    run = job.run(board, worker, job.span)
+    method = registry().algorithm(job.algorithm)
+    try:
+        method.search(run, job.settings)
+    except SolverError as error:
+        run.warn(f"{error} The best plan so far is kept.")
+    # Every search hands in plans as it goes, so the last word may not have been polished.
+    if method.name not in _UNPOLISHED and not board.polished:
+        run.polish(run.best)
+
+
+def _explain(job: _Job, board: Board) -> None:
+    now = clock.now()
+    run = job.run(board, 0, Span(now, now + _SECONDS_TO_EXPLAIN))
+    if board.rank.excess > 0 and run.plugin.offers("explain"):
+        try:
+            run.plugin.explain(run)
+        except SolverError as error:
+            run.warn(str(error))
+
+
+@contextmanager
+def _interruptible(board: Board) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop. A second one, or one while compiling, stops at once."""
+
+    def interrupt(*_: object) -> None:
+        urgent = board.interrupted or clock.paused
+        board.interrupted = True
+        if urgent:
+            raise KeyboardInterrupt
+
+    ours = threading.current_thread() is threading.main_thread()
+    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except KeyboardInterrupt:
+        board.interrupted = True
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
+    plan = run.best
+    verdict = run.evaluate(plan)
+    bound = board.bound if math.isfinite(board.bound) else None
+    status: Status = "unknown" if board.refutation is None else "infeasible"
+    if verdict.feasible:
+        # The checker's tolerance lets a plan undercut an exact bound by a hair, but by no more.
+        if board.refutation or board.bound > verdict.cost + 1e-4 * abs(verdict.cost) + 1e-9:
+            board.warn("A solver's proof contradicts a checked plan, and was discarded.")
+            bound = None
+        bound = None if bound is None else min(bound, verdict.cost)
+        status = "optimal" if bound is not None and closes_gap(verdict.rank, bound) else "feasible"
+    last = board.progress()
+    return Result(
+        problem=job.problem.kind,
+        status=status,
+        cost=verdict.cost,
+        costs=dict(verdict.costs),
+        bound=None if status == "infeasible" else bound,
+        algorithm=job.algorithm,
+        seed=job.seed,
+        seconds=last.seconds,
+        violations=tuple(verdict.violations),
+        plan=plan,
+        reason=board.refutation if status == "infeasible" else None,
+        warnings=tuple(board.warnings),
+        settings=job.settings.model_dump(mode="json"),
+        workers=job.workers,
+        iterations=last.iterations,
+        moves=board.moves,
+        trace=tuple(board.trace),
+        details=tuple(board.details.values()),
+    )

@@ -1,0 +1,1 @@
+"""Registers the bundled file formats, as any other package would."""

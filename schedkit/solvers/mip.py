@@ -1,0 +1,80 @@
+"""MIPs on SCIP and HiGHS, through MathOpt."""
+
+import math
+from datetime import timedelta
+from typing import Any
+
+from ortools.math_opt import model_pb2
+from ortools.math_opt.python import mathopt
+from ortools.util.python.solve_interrupter import SolveInterrupter
+
+from schedkit.core.errors import SolverError
+from schedkit.core.run import Run
+from schedkit.solvers.linear import LinearAnswer, LinearModel, Solver
+from schedkit.solvers.watch import watched
+
+_GAP = 1e-7
+_ITERATIONS_PER_NODE = 100
+_TRUSTED = (
+    mathopt.TerminationReason.OPTIMAL,
+    mathopt.TerminationReason.FEASIBLE,
+    mathopt.TerminationReason.NO_SOLUTION_FOUND,
+)
+_EMPTY = (mathopt.TerminationReason.INFEASIBLE, mathopt.TerminationReason.INFEASIBLE_OR_UNBOUNDED)
+
+
+def solve_mip(model: LinearModel, run: Run[Any, Any], solver: Solver) -> LinearAnswer:
+    if run.done:
+        return LinearAnswer(None, math.inf, -math.inf)
+    built = mathopt.Model.from_model_proto(_proto(model))
+    variables = list(built.variables())
+    hint = mathopt.SolutionHint({variables[index]: value for index, value in model.hint.items()})
+    extras = mathopt.ModelSolveParameters(solution_hints=[hint] if model.hint else [])
+    options = mathopt.SolveParameters(
+        relative_gap_tolerance=_GAP, absolute_gap_tolerance=0.0, random_seed=run.rng.getrandbits(30)
+    )
+    if math.isfinite(run.seconds_left):
+        options.time_limit = timedelta(seconds=run.seconds_left)
+    if math.isfinite(run.iterations_left):
+        options.node_limit = min(2**31 - 1, math.ceil(run.iterations_left / _ITERATIONS_PER_NODE))
+    if solver == "scip":
+        options.gscip.bool_params["misc/catchctrlc"] = False
+    kind = mathopt.SolverType.GSCIP if solver == "scip" else mathopt.SolverType.HIGHS
+    interrupter = SolveInterrupter()
+
+    def solve() -> mathopt.SolveResult:
+        return mathopt.solve(
+            built, kind, params=options, model_params=extras, interrupter=interrupter
+        )
+
+    result = watched(run, solver, solve, interrupter.interrupt)
+    run.spend(_ITERATIONS_PER_NODE * max(1, result.solve_stats.node_count))
+    if result.termination.reason in _EMPTY:
+        return LinearAnswer(None, math.inf, math.inf)
+    if result.termination.reason not in _TRUSTED:
+        raise SolverError(f"{solver} failed: {result.termination.detail or 'numerical trouble'}.")
+    bound = result.termination.objective_bounds.dual_bound
+    if not result.has_primal_feasible_solution():
+        return LinearAnswer(None, math.inf, bound)
+    return LinearAnswer(result.variable_values(variables), result.objective_value(), bound)
+
+
+def _proto(model: LinearModel) -> Any:
+    proto = model_pb2.ModelProto()
+    proto.variables.ids.extend(range(len(model.low)))
+    proto.variables.lower_bounds.extend(model.low)
+    proto.variables.upper_bounds.extend(model.high)
+    proto.variables.integers.extend(model.whole)
+    proto.objective.offset = model.offset
+    proto.objective.linear_coefficients.ids.extend(range(len(model.costs)))
+    proto.objective.linear_coefficients.values.extend(model.costs)
+    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
+    rows.ids.extend(range(len(model.rows)))
+    rows.lower_bounds.extend(low for _, low, _ in model.rows)
+    rows.upper_bounds.extend(high for _, _, high in model.rows)
+    for number, (row, _, _) in enumerate(model.rows):
+        columns = sorted(row)
+        matrix.row_ids.extend([number] * len(columns))
+        matrix.column_ids.extend(columns)
+        matrix.coefficients.extend(row[column] for column in columns)
+    return proto
