@@ -1,5 +1,6 @@
 """The answer to `solve` and `check`, field for field the result file."""
 
+from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import Field, SerializeAsAny
@@ -41,6 +42,8 @@ class Result(Record):
     seconds: float = 0.0
     violations: tuple[Violation, ...] = ()
     plan: SerializeAsAny[Solution] | None = None
+    start_date: datetime | None = None
+    """The date and time of the plan's hour 0, if the instance has one."""
     reason: str | None = None
     """The proof in words, when the status is `infeasible`."""
     warnings: tuple[str, ...] = ()
