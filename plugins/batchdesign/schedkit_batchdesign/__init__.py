@@ -1,1 +1,1 @@
-"""The batchdesign plugin."""
+"""Batch plant design with zero wait: the `multiproduct` and `multipurpose` problems."""
