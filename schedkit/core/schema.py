@@ -16,12 +16,14 @@ class Column:
 
     `refers_to` names the table whose key must hold the value. `moment` marks a point in time,
     counted in hours from the start of the horizon or in days from day 1, as `unit` says.
+    A date without a time means the start of that day, or its end if the moment `closes` something.
     """
 
     meaning: str = ""
     unit: str = ""
     refers_to: str | None = None
     moment: bool = False
+    closes: bool = False
 
 
 class Record(BaseModel):
