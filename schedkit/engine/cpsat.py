@@ -11,6 +11,7 @@ from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
+from schedkit.solvers.cpsat import solve_cpsat
 
 # What one repair counts against an iteration budget.
 _REPAIR_EFFORT = 10_000
@@ -35,7 +36,7 @@ class Repair(Algorithm):
     native = True
 
     def prepare(self, run: Run[Any, Any]) -> None:
-        import schedkit.solvers.cpsat  # noqa: F401
+        import schedkit.solvers.scaled  # noqa: F401
 
     def search(self, run: Run[Any, Any], settings: RepairSettings) -> None:
         repair(run, settings)
@@ -50,7 +51,7 @@ class _Neighbourhood:
 
 
 def repair(run: Run[Any, Any], settings: RepairSettings, until_feasible: bool = False) -> None:
-    from schedkit.solvers.cpsat import ScaledModel, solve_cpsat
+    from schedkit.solvers.scaled import ScaledModel
 
     plan, rank = run.best, run.best_rank
     rows = sum(len(value) for value in vars(plan).values() if isinstance(value, tuple))

@@ -12,13 +12,15 @@ from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
 
-Solver = Literal["scip", "highs"]
+Solver = Literal["scip", "highs", "cpsat"]
 
 
 class MipSettings(Settings):
     """The settings of an exact method that solves one LinearModel."""
 
-    solver: Annotated[Solver, Column("The MIP solver.")] = "scip"
+    solver: Annotated[
+        Solver, Column("The MIP solver. cpsat works on a grid, so it proves nothing.")
+    ] = "scip"
     export: Annotated[Path | None, Column("Write the model to this .mps or .lp file.")] = None
 
     @field_validator("export")

@@ -10,11 +10,19 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from schedkit.core.errors import SolverError
 from schedkit.core.run import Run
+from schedkit.solvers.cpsat import set_limits
 from schedkit.solvers.linear import LinearAnswer, LinearModel, Solver
 from schedkit.solvers.watch import watched
 
 _GAP = 1e-7
 _ITERATIONS_PER_NODE = 100
+# CP-SAT takes continuous variables in steps of one over this.
+_GRID = 120
+_KINDS = {
+    "scip": mathopt.SolverType.GSCIP,
+    "highs": mathopt.SolverType.HIGHS,
+    "cpsat": mathopt.SolverType.CP_SAT,
+}
 _TRUSTED = (
     mathopt.TerminationReason.OPTIMAL,
     mathopt.TerminationReason.FEASIBLE,
@@ -39,7 +47,12 @@ def solve_mip(model: LinearModel, run: Run[Any, Any], solver: Solver) -> LinearA
         options.node_limit = min(2**31 - 1, math.ceil(run.iterations_left / _ITERATIONS_PER_NODE))
     if solver == "scip":
         options.gscip.bool_params["misc/catchctrlc"] = False
-    kind = mathopt.SolverType.GSCIP if solver == "scip" else mathopt.SolverType.HIGHS
+    if solver == "cpsat":
+        options = mathopt.SolveParameters()
+        set_limits(options.cp_sat, run, math.inf, run.workers)
+        options.cp_sat.mip_var_scaling = _GRID
+        options.cp_sat.mip_max_bound = 1e12
+    kind = _KINDS[solver]
     interrupter = SolveInterrupter()
 
     def solve() -> mathopt.SolveResult:
@@ -49,11 +62,12 @@ def solve_mip(model: LinearModel, run: Run[Any, Any], solver: Solver) -> LinearA
 
     result = watched(run, solver, solve, interrupter.interrupt)
     run.spend(_ITERATIONS_PER_NODE * max(1, result.solve_stats.node_count))
+    proves = solver != "cpsat"
     if result.termination.reason in _EMPTY:
-        return LinearAnswer(None, math.inf, math.inf)
+        return LinearAnswer(None, math.inf, math.inf if proves else -math.inf)
     if result.termination.reason not in _TRUSTED:
         raise SolverError(f"{solver} failed: {result.termination.detail or 'numerical trouble'}.")
-    bound = result.termination.objective_bounds.dual_bound
+    bound = result.termination.objective_bounds.dual_bound if proves else -math.inf
     if not result.has_primal_feasible_solution():
         return LinearAnswer(None, math.inf, bound)
     return LinearAnswer(result.variable_values(variables), result.objective_value(), bound)
