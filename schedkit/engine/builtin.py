@@ -9,9 +9,10 @@ from schedkit.engine.cpsat import Repair
 from schedkit.engine.exact import Exact
 from schedkit.engine.ga import Genetic
 from schedkit.engine.paper import Paper
+from schedkit.engine.swann import Swann
 from schedkit.engine.tabu import Tabu
 
 
 @hookimpl
 def schedkit_algorithms() -> list[Algorithm]:
-    return [Auto(), Construct(), Paper(), Tabu(), Anneal(), Genetic(), Repair(), Exact()]
+    return [Auto(), Construct(), Paper(), Tabu(), Anneal(), Genetic(), Repair(), Exact(), Swann()]
