@@ -4,7 +4,8 @@ import functools
 import hashlib
 import importlib.util
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from os import PathLike
@@ -58,6 +59,15 @@ class Registry:
         if failure := self.load(str(path), lambda: _import_file(path)):
             raise InputError(f"{path}: the plugin did not load: {failure.reason}")
         self.files.append(path.resolve())
+
+    @contextmanager
+    def standing_in(self, plugin: Plugin[Any, Any]) -> Iterator[None]:
+        """For a while, let this plugin answer to its name, whoever else has it."""
+        usual, self.problems = self.problems, {**self.problems, plugin.name: plugin}
+        try:
+            yield
+        finally:
+            self.problems = usual
 
     def plugin(self, name: str) -> Plugin[Any, Any]:
         if name not in self.problems:
