@@ -1,1 +1,17 @@
-"""The command line."""
+"""The `schedkit` command."""
+
+from collections.abc import Sequence
+
+from schedkit.cli.failure import guarded
+from schedkit.cli.streams import tolerate_any_encoding
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line. Always ends in SystemExit."""
+    tolerate_any_encoding()
+    with guarded():
+        from schedkit.cli.app import app
+
+        app(arguments, prog_name="schedkit")

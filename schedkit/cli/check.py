@@ -1,0 +1,63 @@
+"""`schedkit check` and `report`: the commands that take a plan as given."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import schedkit
+from schedkit import files
+from schedkit.cli.failure import NO_PLAN, OK
+from schedkit.cli.options import AllRows, AsJson, Debug, InstanceFile, PluginFiles, ResultFile
+from schedkit.cli.outputs import PAGES, is_page, present
+from schedkit.cli.streams import tell, working
+from schedkit.core.errors import InputError
+from schedkit.core.result import Result
+from schedkit.report import write_report
+from schedkit.report.recheck import rechecked
+
+
+def check(
+    file: InstanceFile,
+    result: ResultFile,
+    as_json: AsJson = False,
+    all_rows: AllRows = False,
+    plugin: PluginFiles = None,
+    debug: Debug = False,
+) -> None:
+    """Price a plan and list the rules it breaks."""
+    with working() as warned:
+        problem = schedkit.read(file)
+        verdict = schedkit.check(problem, schedkit.read_result(result, problem))
+    verdict = verdict.model_copy(update={"warnings": tuple(warned)})
+    present(problem, verdict, as_json=as_json, all_rows=all_rows, with_plan=all_rows)
+    raise typer.Exit(OK if verdict.feasible else NO_PLAN)
+
+
+def report(
+    file: InstanceFile,
+    result: ResultFile,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE.html", help="The page to write.")
+    ],
+    plugin: PluginFiles = None,
+    debug: Debug = False,
+) -> None:
+    """Check a plan and write its report, one offline HTML page."""
+    from schedkit.report.summary import verdict_line
+
+    if not is_page(output):
+        raise InputError(f"{output}: a report is a web page, so the name must end in .html")
+    with working() as warned:
+        files.check_output(output, [file, result], Result, also=PAGES)
+        problem = schedkit.read(file)
+        recorded = schedkit.read_result(result, problem)
+        checked = rechecked(problem, recorded)
+        for warning in checked.warnings:
+            if warning not in recorded.warnings:
+                tell(warning, "warning")
+        warnings = tuple(dict.fromkeys([*warned, *checked.warnings]))
+        write_report(problem, checked.model_copy(update={"warnings": warnings}), output)
+    tell(verdict_line(checked))
+    tell(f"Wrote {output}")
+    raise typer.Exit(OK if checked.feasible else NO_PLAN)

@@ -1,0 +1,65 @@
+"""Where a result goes: files and standard output."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from schedkit import files
+from schedkit.cli.failure import debugging
+from schedkit.cli.streams import console, emit, showing, working
+from schedkit.core.errors import Fault, InputError
+from schedkit.core.problem import Problem
+from schedkit.core.result import Result
+from schedkit.report import write_report
+
+PAGES = (".html", ".htm")
+
+
+def is_page(path: Path) -> bool:
+    return path.suffix.lower() in PAGES
+
+
+def write_all(problem: Problem, result: Result, paths: Sequence[Path]) -> dict[Path, list[Fault]]:
+    """Each path's faults. One that fails does not cost the user the others."""
+    faults: dict[Path, list[Fault]] = {path: [] for path in paths}
+    # Pages go last: they run a plugin's charts, and can be made again from any of the others.
+    for path in sorted(faults, key=is_page):
+        try:
+            if is_page(path):
+                write_report(problem, result, path)
+            else:
+                files.write(result, path)
+        except InputError as error:
+            faults[path] += error.faults
+    return faults
+
+
+def present(
+    problem: Problem, result: Result, *, as_json: bool, all_rows: bool, with_plan: bool = True
+) -> None:
+    if as_json:
+        emit(files.to_json(result))
+        return
+    from schedkit.report.contents import contents_of
+    from schedkit.report.terminal import show_result
+
+    with working():
+        contents = contents_of(problem, result, strict=debugging.get())
+    with showing():
+        show_result(console(), contents, all_rows=all_rows, with_plan=with_plan)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[threading.Event]:
+    """Hold Ctrl-C back, so that an impatient second press cannot lose the plan."""
+    pressed = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield pressed
+        return
+    usual = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, usual)

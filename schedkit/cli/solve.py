@@ -1,0 +1,154 @@
+"""`schedkit solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import schedkit
+from schedkit import files
+from schedkit.cli.failure import BAD_INPUT, INTERRUPTED, NO_PLAN, OK, debugging, tell_faults
+from schedkit.cli.options import (
+    AllRows,
+    AsJson,
+    Assignments,
+    Debug,
+    InstanceFile,
+    PluginFiles,
+    Seed,
+    settings_from,
+)
+from schedkit.cli.outputs import PAGES, present, uninterrupted, write_all
+from schedkit.cli.streams import tell, working
+from schedkit.core.clock import clock
+from schedkit.core.errors import Fault, InputError
+from schedkit.core.problem import Problem
+from schedkit.core.result import Interrupted, Result
+from schedkit.engine.options import check_budget
+from schedkit.engine.solve import DEFAULT_TIME_LIMIT
+
+# What the search gets when reading took the whole limit: enough to hand in a first plan.
+_LEAST_SECONDS = 0.05
+
+
+def solve(
+    file: InstanceFile,
+    algorithm: Annotated[
+        str,
+        typer.Option("-a", "--algorithm", metavar="NAME", help="`schedkit plugins` lists them."),
+    ] = "auto",
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            "-t",
+            "--time-limit",
+            metavar="S",
+            help="Seconds, reading included.  [default: 10, or none with --iterations]",
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Moves per worker. With one worker, runs repeat exactly."),
+    ] = None,
+    seed: Seed = 1,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes.  [default: the usable cores]")
+    ] = None,
+    assignments: Assignments = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Continue from an earlier plan.")
+    ] = None,
+    freeze_until: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="Keep the work of --start before this hour or date."),
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write the result, in the extension's format; .html is the report. "
+            "May be repeated.",
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    all_rows: AllRows = False,
+    plugin: PluginFiles = None,
+    debug: Debug = False,
+) -> None:
+    """Search for a cheap plan, check it and show it.
+
+    Ctrl-C stops the search and keeps the best plan so far.
+    """
+    began = clock.now()
+    from schedkit.cli.progress import progress_line
+
+    check_budget(time_limit, iterations, seed, workers)
+    settings = settings_from(assignments)
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    interrupted = False
+    with working() as warned:
+        for output in outputs or ():
+            files.check_output(output, [file, *([start] if start else [])], Result, also=PAGES)
+        problem = schedkit.read(file)
+        earlier = schedkit.read_result(start, problem, stale_ok=True) if start else None
+        until = None if freeze_until is None else _hours(problem, freeze_until)
+        reading = clock.now() - began
+        left = None if time_limit is None else max(time_limit - reading, _LEAST_SECONDS)
+        try:
+            with progress_line(left) as progress:
+                result = schedkit.solve(
+                    problem,
+                    algorithm,
+                    time_limit=left,
+                    iterations=iterations,
+                    seed=seed,
+                    workers=workers,
+                    settings=settings,
+                    start=earlier,
+                    freeze_until=until,
+                    progress=progress,
+                    debug=debugging.get(),
+                )
+        except Interrupted as stop:
+            result, interrupted = stop.result, True
+        with uninterrupted() as pressed:
+            result = _completed(result, reading, warned)
+            faults = write_all(problem, result, outputs or ())
+    interrupted = interrupted or pressed.is_set()
+    try:
+        present(problem, result, as_json=as_json, all_rows=all_rows)
+    finally:
+        _tell_outcome(faults, interrupted)
+    if any(faults.values()):
+        raise typer.Exit(BAD_INPUT)
+    raise typer.Exit(INTERRUPTED if interrupted else OK if result.feasible else NO_PLAN)
+
+
+def _hours(problem: Problem, moment: str) -> float:
+    try:
+        return float(moment)
+    except ValueError:
+        raise InputError(f"--freeze-until takes a number of hours, not {moment!r}") from None
+
+
+def _completed(result: Result, reading: float, warned: list[str]) -> Result:
+    """The result with what happened before the search: the time to read, and its warnings."""
+    for warning in result.warnings:
+        if warning not in warned:
+            tell(warning, "warning")
+    warnings = tuple(dict.fromkeys([*warned, *result.warnings]))
+    seconds = round(result.seconds + reading, 4)
+    return result.model_copy(update={"seconds": seconds, "warnings": warnings})
+
+
+def _tell_outcome(faults: dict[Path, list[Fault]], interrupted: bool) -> None:
+    if interrupted:
+        tell("Interrupted: this is the best plan so far.")
+    for path, own in faults.items():
+        if own:
+            tell_faults(InputError(*own))
+        else:
+            tell(f"Wrote {path}")
