@@ -43,7 +43,7 @@ def _before_any_command(
 
     \b
     To begin:
-      schedkit template lssp -o plant.xlsx
+      schedkit template PROBLEM -o plant.xlsx
       schedkit solve plant.xlsx -o plan.xlsx -o plan.html
     """
 

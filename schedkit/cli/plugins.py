@@ -11,7 +11,7 @@ from schedkit.core.charts import Cell, Table
 
 
 def plugins(as_json: AsJson = False, plugin: PluginFiles = None, debug: Debug = False) -> None:
-    """List problems, algorithms, settings, formats and load failures."""
+    """List what is installed, and what works with what."""
     from schedkit.report.terminal import show_charts
 
     with working():

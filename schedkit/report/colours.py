@@ -1,6 +1,6 @@
 """Colours that stay apart for colour-blind readers, and patterns for when they run out."""
 
-# Okabe and Ito's palette, without its black, which marks set-ups.
+# Okabe and Ito's palette, without its black: greys are for what is not production.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 PATTERNS = ("", "/", ".", "\\", "-", "+")
 INK, MUTED, GRID = "#1d2530", "#5b6675", "#e4e8ed"

@@ -1,0 +1,82 @@
+"""The report of a result."""
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from schedkit.core.charts import Chart, Gantt, Lines, Table
+from schedkit.core.result import Result
+from schedkit.report import page, summary
+from schedkit.report.contents import Contents, search_charts
+from schedkit.report.html_gantt import gantt_figure
+from schedkit.report.html_lines import lines_figures
+from schedkit.report.text import amount
+
+_ZOOM_HINT = (
+    "Drag to zoom and double-click to zoom out. Point at a bar for its details. "
+    "Double-click a name in the legend to see it alone."
+)
+
+
+def result_page(contents: Contents) -> str:
+    result = contents.result
+    search = summary.search_line(result)
+    subtitle = f"{result.problem} · {search or 'checked against the instance'}"
+    return page.page(contents.title, _blocks(contents), subtitle)
+
+
+def chart_section(chart: Chart, frozen_until: float | None = None) -> Markup:
+    if isinstance(chart, Gantt):
+        hint = page.paragraph(_ZOOM_HINT, "muted hint")
+        return page.section(chart.title, gantt_figure(chart, frozen_until), hint)
+    if isinstance(chart, Lines):
+        return page.section(chart.title, lines_figures(chart))
+    return page.section(chart.title, page.table(chart), wide=False)
+
+
+def _blocks(contents: Contents) -> Iterator[Markup]:
+    result = contents.result
+    yield _verdict(contents)
+    # Without a feasible plan, the reason matters more than the plan.
+    urgent: list[Chart] = []
+    if not result.feasible:
+        urgent = [detail for detail in result.details if isinstance(detail, Table)]
+    later = [detail for detail in result.details if detail not in urgent]
+    if contents.violations.rows:
+        urgent.append(contents.violations)
+    for chart in [*urgent, *contents.charts, *later]:
+        yield chart_section(chart, getattr(result, "freeze_until", None))
+    search = list(search_charts(result))
+    curves = [chart for chart in search if isinstance(chart, Lines)]
+    tables = [chart for chart in search if isinstance(chart, Table)]
+    yield from map(chart_section, [*curves, *contents.plan, *tables])
+    if contents.notes:
+        yield page.section("Notes", *map(page.paragraph, contents.notes.splitlines()))
+
+
+def _verdict(contents: Contents) -> Markup:
+    result = contents.result
+    whole = sum(map(abs, result.costs.values())) or 1.0
+    terms = [
+        (name, amount(cost), round(100 * abs(cost) / whole, 1))
+        for name, cost in result.costs.items()
+    ]
+    return page.block(
+        "verdict",
+        summary.tone(result),
+        summary.headline(result),
+        summary.explanation(result),
+        _figures(result) if result.cost is not None else [],
+        terms if len(terms) > 1 else [],
+        [*result.warnings, *contents.warnings],
+    )
+
+
+def _figures(result: Result) -> list[tuple[str, str]]:
+    cost = amount(result.cost or 0.0)
+    if not result.feasible:
+        return [("Violations", f"{len(result.violations):,}"), ("Cost, if they are ignored", cost)]
+    name = f"Cost ({next(iter(result.costs))})" if len(result.costs) == 1 else "Cost"
+    if result.bound is None:
+        return [(name, cost), *([("Gap", "no bound")] if result.algorithm else [])]
+    return [(name, cost), ("Gap", summary.gap_text(result)), ("Lower bound", amount(result.bound))]
