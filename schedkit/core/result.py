@@ -7,7 +7,8 @@ from pydantic import Field, SerializeAsAny
 
 from schedkit.core.charts import Lines, Table
 from schedkit.core.evaluation import Violation
-from schedkit.core.problem import Solution
+from schedkit.core.moments import origin_of, shifted
+from schedkit.core.problem import Problem, Solution
 from schedkit.core.schema import Record
 
 FORMAT = 1
@@ -44,6 +45,8 @@ class Result(Record):
     plan: SerializeAsAny[Solution] | None = None
     start_date: datetime | None = None
     """The date and time of the plan's hour 0, if the instance has one."""
+    freeze_until: float | None = None
+    """If set, `status` and `bound` speak only of plans that keep the work up to this hour."""
     reason: str | None = None
     """The proof in words, when the status is `infeasible`."""
     warnings: tuple[str, ...] = ()
@@ -55,6 +58,12 @@ class Result(Record):
     trace: tuple[Progress, ...] = ()
     details: tuple[Table | Lines, ...] = ()
     """What the algorithm had to report besides the plan."""
+
+    def plan_for(self, problem: Problem) -> Solution | None:
+        """The plan at the same clock times, in hours from that instance's `start_date`."""
+        if self.plan is None:
+            return None
+        return shifted(self.plan, self.start_date, origin_of(problem))
 
     @property
     def feasible(self) -> bool:

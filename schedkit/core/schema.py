@@ -1,13 +1,20 @@
 """Rows, columns, and the layout that readers, writers and templates derive from them."""
 
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, get_args, get_origin
+from datetime import date, datetime
+from enum import Enum
+from types import NoneType, UnionType
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 from pydantic.fields import FieldInfo
 
+from schedkit.core.dates import is_date
+
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Kind = Literal["text", "number", "flag", "choice", "date", "datetime", "other"]
 
 
 @dataclass(frozen=True)
@@ -33,13 +40,38 @@ class Record(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         defer_build=True,
+        populate_by_name=True,
     )
 
 
 class Row(Record):
     """One row of a table. No two rows may agree in all the columns of `key`."""
 
+    model_config = ConfigDict(revalidate_instances="subclass-instances")
+
     key: ClassVar[tuple[str, ...]] = ()
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **cells):
+            try:
+                self.__pydantic_validator__.validate_python(cells, self_instance=self)
+            except ValidationError as error:
+                _keep_dates(self, cells, error)
+
+        # Spares pydantic the detour through this method when it reads rows from mappings.
+        __init__.__pydantic_base_init__ = True
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a column or a setting holds."""
+
+    kind: Kind
+    column: Column
+    required: bool
+    nullable: bool
+    choices: tuple[Any, ...] = ()
 
 
 @functools.cache
@@ -61,5 +93,63 @@ def settings_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
 
 
 def column_of(field: FieldInfo) -> Column:
-    described = (item for item in reversed(field.metadata) if isinstance(item, Column))
+    metadata = (*_parts(field.annotation), *field.metadata)
+    described = (item for item in reversed(metadata) if isinstance(item, Column))
     return next(described, Column(field.description or ""))
+
+
+@functools.cache
+def shapes_of(model: type[BaseModel]) -> dict[str, Shape]:
+    """Every setting of an instance or a plan, or every column of a row."""
+    return {name: _shape(field) for name, field in settings_of(model).items()}
+
+
+@functools.cache
+def moments_of(model: type[BaseModel]) -> dict[str, Column]:
+    return {name: shape.column for name, shape in shapes_of(model).items() if shape.column.moment}
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    """The alternatives of a type, and the Columns among its annotations."""
+    origin, inner = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        yield from _parts(inner[0])
+        yield from (item for item in inner[1:] if isinstance(item, Column))
+    elif origin in (Union, UnionType):
+        for alternative in inner:
+            yield from _parts(alternative)
+    else:
+        yield annotation
+
+
+def _shape(field: FieldInfo) -> Shape:
+    parts = [part for part in _parts(field.annotation) if not isinstance(part, Column)]
+    types = [part for part in parts if part is not NoneType]
+    choices = [choice for part in types for choice in _choices(part)]
+    simple: dict[Any, Kind] = {str: "text", int: "number", float: "number", bool: "flag"}
+    simple |= {date: "date", datetime: "datetime"}
+    kinds: set[Kind] = {"choice" if _choices(t) else simple.get(t, "other") for t in types}
+    kind = kinds.pop() if len(kinds) == 1 else "other"
+    return Shape(kind, column_of(field), field.is_required(), NoneType in parts, tuple(choices))
+
+
+def _choices(annotation: Any) -> tuple[Any, ...]:
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return tuple(member.value for member in annotation)
+    return get_args(annotation) if get_origin(annotation) is Literal else ()
+
+
+def _keep_dates(row: Row, cells: dict[str, Any], error: ValidationError) -> None:
+    """Let a row hold dates until the instance it joins can count them from its `start_date`."""
+    moments = moments_of(type(row))
+    if not all(e["loc"] and e["loc"][0] in moments and is_date(e["input"]) for e in error.errors()):
+        raise error from None
+    waiting = _waiting(type(row))
+    object.__setattr__(row, "__class__", waiting)
+    row.__setstate__(waiting.model_construct(**cells).__getstate__())
+
+
+@functools.cache
+def _waiting(row_type: type[Row]) -> type[Row]:
+    # Rows of a subclass are validated again by whatever takes them, so no date gets further.
+    return type(row_type.__name__, (row_type,), {"__module__": row_type.__module__})

@@ -2,51 +2,65 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from schedkit.core.errors import Fault, InputError, closest, did_you_mean
-from schedkit.core.schema import column_of, tables_of
+from schedkit.core.moments import BadCell, Calendar, Place
+from schedkit.core.schema import Shape, column_of, moments_of, shapes_of, tables_of
 
 Model = TypeVar("Model", bound=BaseModel)
 RawTables = Mapping[str, Sequence[Mapping[str, Any]]]
 
 # Past this a float no longer holds whole numbers, and products of a few of them overflow.
 LARGEST_NUMBER = 1e15
-_MISSPELLING = 0.75
+MISSPELLING = 0.75
 _MOST_SUGGESTIONS = 50
 
 
 def validate(
-    model: type[Model], data: Mapping[str, Any], ignored: list[Fault] | None = None
+    model: type[Model],
+    data: Mapping[str, Any],
+    ignored: list[Fault] | None = None,
+    origin: datetime | None = None,
 ) -> Model:
     """Build `model`, or raise an InputError with all faults.
 
     Keys that resemble none of the model's are added to `ignored`; without it they are faults.
+    Dates count from the model's own `start_date`, or else from `origin`.
     """
-    screen = _Screen(ignored)
-    clean = screen.record(model, data, None, None)
+    calendar, screen = Calendar(origin), _Screen(ignored)
+    clean = screen.record(model, calendar.resolve(model, data), None, None)
     for table, row_type in tables_of(model).items():
         if isinstance(clean.get(table), list | tuple):
             clean[table] = [
                 screen.record(row_type, row, table, number) if isinstance(row, Mapping) else row
                 for number, row in enumerate(clean[table], 1)
             ]
+    faults: list[Fault] = []
     try:
-        built = model.model_validate(clean)
+        built = model.model_validate(clean, context=calendar)
+        if not screen.faults:
+            return built
     except InputError as error:
-        raise InputError(*screen.faults, *error.faults) from None
+        faults += error.faults
     except ValidationError as error:
-        faults = [_fault(model, details) for details in error.errors()]
-        fresh = [f for f in faults if (f.table, f.row, f.column) not in screen.reported]
+        # pydantic counts a table's length after leaving out its faulty rows.
+        real = [e for e in error.errors() if not (e["type"] == "too_short" and _long_enough(e))]
+        faults += [_fault(model, details) for details in real]
         rows = raw_tables(model, clean)
-        links = [*duplicate_faults(model, rows), *reference_faults(model, rows, model, rows)]
-        raise InputError(*screen.faults, *fresh, *links) from None
-    if screen.faults:
-        raise InputError(*screen.faults)
-    return built
+        late = _untimely(model, clean, faults, calendar)
+        faults += [*duplicate_faults(model, rows), *reference_faults(model, rows, model, rows)]
+        faults += late
+    fresh = [fault for fault in faults if _place(fault) not in screen.reported]
+    fresh = [_with_date(fault, calendar) for fault in _by_column(fresh, raw_tables(model, clean))]
+    order = {table: index for index, table in enumerate((None, *tables_of(model)))}
+    found = dict.fromkeys([*screen.faults, *fresh])
+    raise InputError(*sorted(found, key=lambda f: (order.get(f.table, len(order)), f.row or 0)))
 
 
 def raw_tables(model: type[BaseModel], data: Mapping[str, Any]) -> RawTables:
@@ -64,7 +78,7 @@ def duplicate_faults(model: type[BaseModel], tables: RawTables) -> Iterator[Faul
         for number, row in enumerate(tables.get(table, ()) if row_type.key else (), 1):
             if any(column not in row for column in row_type.key):
                 continue
-            key = tuple(str(row[column]).strip() for column in row_type.key)
+            key = tuple(_key_text(row[column]) for column in row_type.key)
             if first_seen.setdefault(key, number) != number:
                 message = f"duplicate of row {first_seen[key]} ({', '.join(map(repr, key))})"
                 yield Fault(message, table, number, row_type.key[-1])
@@ -97,65 +111,129 @@ class _Screen:
 
     def __init__(self, ignored: list[Fault] | None) -> None:
         self.faults: list[Fault] = []
-        self.reported: set[tuple[str | None, int | None, str | None]] = set()
+        self.reported: set[Place] = set()
         self._ignored = ignored
-        self._uses: Counter[tuple[str | None, str]] = Counter()
         self._meant: dict[tuple[str | None, str], str | None] = {}
 
     def record(
         self, model: type[BaseModel], data: Mapping[str, Any], table: str | None, row: int | None
     ) -> dict[str, Any]:
-        fields = model.model_fields
+        shapes, tables = shapes_of(model), tables_of(model)
         clean = {}
         for key, value in data.items():
-            if key not in fields:
+            if key not in shapes and key not in tables:
                 self._unknown(model, str(key), table, row)
-            elif isinstance(value, bool) and fields[key].annotation not in (bool, bool | None):
+            elif isinstance(value, BadCell):
                 self._refuse(
-                    f"{str(value).lower()} is not a value for this column", table, row, key
+                    value.message, (key, None, None) if key in tables else (table, row, key)
                 )
-            elif _too_large(value, fields[key].annotation):
-                self._refuse(f"must be finite and within ±{LARGEST_NUMBER:g}", table, row, key)
-            elif value is not None:
+            elif key in shapes and (objection := _objection(value, shapes[key])):
+                self._refuse(objection, (table, row, key))
+            elif value is not None or (key in shapes and shapes[key].nullable):
                 clean[key] = value
         return clean
 
-    def _refuse(self, message: str, table: str | None, row: int | None, column: str) -> None:
-        self.faults.append(Fault(message, table, row, column))
-        self.reported.add((table, row, column))
+    def _refuse(self, message: str, place: Place) -> None:
+        if message:
+            self.faults.append(Fault(message, *place))
+        self.reported.add(place)
 
     def _unknown(
         self, model: type[BaseModel], key: str, table: str | None, row: int | None
     ) -> None:
-        self._uses[table, key] += 1
-        if self._uses[table, key] == 1:
-            meant = self._meant[table, key] = closest(key, model.model_fields, _MISSPELLING)
+        tables = tables_of(model)
+        if (table, key) not in self._meant:
+            meant = self._meant[table, key] = closest(key[:100], model.model_fields, MISSPELLING)
+            place: Place = (key, None, None) if meant in tables else (table, row, key)
             if meant is not None:
-                self._refuse(f"unknown name; did you mean {meant!r}?", table, row, key)
+                self._refuse(f"unknown name; did you mean {meant!r}?", place)
             elif self._ignored is None:
                 known = ", ".join(model.model_fields) or "none"
-                self._refuse(f"unknown name; choose from {known}", table, row, key)
+                self._refuse(f"unknown name; choose from {known}", place)
             else:
                 self._ignored.append(Fault("unknown, and ignored", table, None, key))
-        meant = self._meant[table, key]
-        self.reported.add((meant, None, None) if meant in tables_of(model) else (table, row, meant))
+        if meant := self._meant[table, key]:
+            self.reported.add((meant, None, None) if meant in tables else (table, row, meant))
 
 
-def _too_large(value: object, annotation: object) -> bool:
-    if annotation in (str, str | None) or not isinstance(value, int | float | str):
-        return False
+def _objection(value: object, shape: Shape) -> str | None:
+    if isinstance(value, bool):
+        fits = shape.kind in ("flag", "other") or any(value is c for c in shape.choices)
+        return None if fits else f"{str(value).lower()} is not a value for this column"
+    if shape.kind != "number" or not isinstance(value, int | float | str):
+        return None
     try:
-        return abs(float(value)) > LARGEST_NUMBER
+        too_large = abs(float(value)) > LARGEST_NUMBER
     except OverflowError:
-        return True
+        too_large = True
     except ValueError:
-        return False
+        return None
+    return f"must be finite and within ±{LARGEST_NUMBER:g}" if too_large else None
+
+
+def _place(fault: Fault) -> Place:
+    return fault.table, fault.row, fault.column
+
+
+def _untimely(
+    model: type[BaseModel], data: Mapping[str, Any], faults: Sequence[Fault], calendar: Calendar
+) -> list[Fault]:
+    """What the model's own checks say of the times in the sound rows, such as "past the horizon".
+
+    Their other findings could be the mere result of leaving the unsound rows out.
+    """
+    if any(fault.row is None for fault in faults):
+        return []
+    unsound = {(fault.table, fault.row) for fault in faults}
+    kept = {
+        table: [n for n in range(1, len(rows) + 1) if (table, n) not in unsound]
+        for table, rows in raw_tables(model, data).items()
+    }
+    sound = {table: [data[table][n - 1] for n in numbers] for table, numbers in kept.items()}
+    try:
+        model.model_validate({**data, **sound}, context=calendar)
+    except InputError as error:
+        return [
+            replace(fault, row=kept[fault.table][fault.row - 1])
+            for fault in error.faults
+            if fault.row
+            and fault.table in kept
+            and fault.column in moments_of(tables_of(model)[fault.table])
+            and "row " not in fault.message
+        ]
+    except (ValueError, LookupError):
+        pass
+    return []
+
+
+def _by_column(faults: Sequence[Fault], tables: RawTables) -> Iterator[Fault]:
+    """A column that every row lacks is one fault."""
+    lacking = Counter((f.table, f.column) for f in faults if f.row and f.message == "is missing")
+    for fault in faults:
+        rows = len(tables.get(fault.table or "", ()))
+        if rows > 1 and lacking[fault.table, fault.column] == rows:
+            yield Fault("is missing in every row", fault.table, None, fault.column)
+        else:
+            yield fault
+
+
+def _with_date(fault: Fault, calendar: Calendar) -> Fault:
+    counted = calendar.counted.get(_place(fault))
+    return replace(fault, message=f"{fault.message} ({counted})") if counted else fault
+
+
+def _key_text(value: object) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 def _cells(row: object) -> Mapping[str, Any]:
     if isinstance(row, BaseModel):
         return vars(row)
     return row if isinstance(row, Mapping) else {}
+
+
+def _long_enough(error: ErrorDetails) -> bool:
+    return bool(len(error["input"]) >= error["ctx"]["min_length"])
 
 
 def _fault(model: type[BaseModel], error: ErrorDetails) -> Fault:
@@ -170,14 +248,17 @@ def _fault(model: type[BaseModel], error: ErrorDetails) -> Fault:
 def _message(error: ErrorDetails) -> str:
     fixed = {
         "missing": "is missing",
-        "too_short": "needs at least one row",
         "string_too_short": "is empty",
         "tuple_type": "must be a list of rows",
         "model_type": "must be a row of named columns",
     }
+    if error["type"] == "too_short" and error.get("ctx", {}).get("min_length") == 1:
+        return "needs at least one row"
     if error["type"] in fixed:
         return fixed[error["type"]]
     text = error["msg"].removeprefix("Value error, ").replace("Input should", "must", 1)
     text = text.replace("valid ", "").split(", unable to")[0].split(", got a")[0]
-    shown = repr(error["input"])
+    text = text.replace("a integer", "a whole number")
+    given = error["input"]
+    shown = _key_text(given) if isinstance(given, float) else repr(given)
     return text if len(shown) > 80 else f"{text}, not {shown}"

@@ -1,0 +1,206 @@
+"""`moment` columns: from dates to hours and days, back, and from one calendar to another."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from schedkit.core.dates import as_datetime, date_text, is_date, read_date
+from schedkit.core.errors import Fault, InputError
+from schedkit.core.schema import Column, moments_of, shapes_of, tables_of
+
+Model = TypeVar("Model", bound=BaseModel)
+Place = tuple[str | None, int | None, str | None]
+"""Table, row and column, as in a Fault."""
+
+_HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class BadCell:
+    """Stands in for a value that could not be read, so that validation reports it with the rest.
+
+    Without a message, the cause is reported elsewhere.
+    """
+
+    message: str = ""
+
+
+class Counted(float):
+    """Hours or days that were counted from a date."""
+
+
+@dataclass(frozen=True)
+class DateColumns:
+    """The columns that were given as dates and are written so again. No part of equality."""
+
+    places: frozenset[tuple[str | None, str | None]] = field(default=frozenset(), compare=False)
+
+
+def origin_of(problem: object) -> datetime | None:
+    origin = getattr(problem, "start_date", None)
+    return origin if isinstance(origin, datetime) else None
+
+
+def counts_days(column: Column) -> bool:
+    return column.unit in ("day", "days", "d")
+
+
+def count(when: date, origin: datetime, column: Column) -> float:
+    """The date in the column's unit. Raises ValueError with a sentence for the user."""
+    exact = as_datetime(when)
+    if exact.tzinfo and not origin.tzinfo:
+        raise ValueError(f"{date_text(when)} has a time zone, but start_date has none")
+    hours = (exact.replace(tzinfo=exact.tzinfo or origin.tzinfo) - origin) / _HOUR
+    if not counts_days(column):
+        return hours + 24 if column.closes and not isinstance(when, datetime) else hours
+    if exact.time() == time.min:  # Exports write a bare day as its midnight.
+        return (exact.date() - origin.date()).days + 1
+    return math.ceil(hours / 24) if hours else 1
+
+
+def clock_time(number: float, origin: datetime, column: Column) -> date | None:
+    """The reverse of `count`, to the nearest minute. None outside the calendar."""
+    try:
+        if counts_days(column):
+            return origin.date() + timedelta(days=number - 1)
+        return origin + timedelta(minutes=round(number * 60))
+    except (OverflowError, ValueError):
+        return None
+
+
+class Calendar:
+    """Replaces the dates in raw settings and rows by numbers, or by a BadCell."""
+
+    def __init__(self, origin: datetime | None = None) -> None:
+        self.origin: datetime | BadCell | None = origin
+        self.counted: dict[Place, str] = {}
+        """For each date, what it came to, in words."""
+        self._told: set[tuple[str | None, str]] = set()
+        self._takes_start_date = True
+
+    def resolve(self, model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
+        shape = shapes_of(model).get("start_date")
+        if shape and shape.kind == "datetime":
+            given = data.get("start_date", model.model_fields["start_date"].default)
+            given = _plain_date(given, True) if "start_date" in data else given
+            self.origin = given if isinstance(given, datetime | BadCell) else None
+        else:
+            self._takes_start_date = not hasattr(model, "kind")
+        resolved = self._record(model, data, None, None)
+        for table, row_type in tables_of(model).items():
+            dated = any(
+                s.column.moment or s.kind in ("date", "datetime")
+                for s in shapes_of(row_type).values()
+            )
+            if dated and isinstance(data.get(table), list | tuple):
+                resolved[table] = [
+                    self._row(row_type, row, table, number)
+                    for number, row in enumerate(data[table], 1)
+                ]
+        return resolved
+
+    def columns(self) -> DateColumns:
+        return DateColumns(frozenset((table, column) for table, _, column in self.counted))
+
+    def _row(self, row_type: type[BaseModel], row: object, table: str, number: int) -> object:
+        if isinstance(row, row_type) and type(row) is not row_type:
+            row = {name: getattr(row, name) for name in row.model_fields_set}
+        return self._record(row_type, row, table, number) if isinstance(row, Mapping) else row
+
+    def _record(
+        self, model: type[BaseModel], data: Mapping[str, Any], table: str | None, row: int | None
+    ) -> dict[str, Any]:
+        resolved = dict(data)
+        for name, shape in shapes_of(model).items():
+            if shape.kind in ("date", "datetime") and name in data:
+                resolved[name] = _plain_date(data[name], shape.kind == "datetime")
+            elif shape.column.moment and is_date(data.get(name)):
+                resolved[name] = self._moment(data[name], shape.column, table, row, name)
+        return resolved
+
+    def _moment(
+        self, value: object, column: Column, table: str | None, row: int | None, name: str
+    ) -> float | BadCell:
+        try:
+            when = read_date(value)
+            if isinstance(self.origin, datetime):
+                number = count(when, self.origin, column)
+                unit = "day" if counts_days(column) else "hour"
+                self.counted[table, row, name] = f"{date_text(when)} is {unit} {number:g}"
+                return Counted(number)
+        except ValueError as error:
+            return BadCell(str(error))
+        if self.origin is not None or (table, name) in self._told:
+            return BadCell()
+        self._told.add((table, name))
+        if not self._takes_start_date:
+            return BadCell(f"{date_text(when)} is a date, but this problem has no calendar")
+        return BadCell(
+            f"{date_text(when)} is a date, and dates need the instance's setting start_date "
+            "(the date and time of hour 0)"
+        )
+
+
+def bad_cells(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[Fault]:
+    records: list[tuple[str | None, int | None, object]] = [(None, None, data)]
+    for table in tables_of(model):
+        if isinstance(data.get(table), list | tuple):
+            records += [(table, number, row) for number, row in enumerate(data[table], 1)]
+    for name, number, record in records:
+        for column, value in record.items() if isinstance(record, Mapping) else ():
+            if isinstance(value, BadCell) and value.message:
+                yield Fault(value.message, name, number, column)
+
+
+def shifted(plan: Model, old: datetime | None, new: datetime | None) -> Model:
+    """The plan at the same clock times, counted from `new` instead of `old`."""
+    if old is None or new is None:
+        return plan
+    if bool(old.tzinfo) != bool(new.tzinfo):
+        raise InputError(
+            "the plan's start_date and the instance's must both have a zone, or neither"
+        )
+    return plan if old == new else _moved(plan, (old - new) / _HOUR)
+
+
+def past_rows(plan: BaseModel) -> list[Fault]:
+    """The rows of a plan that are over when the horizon starts."""
+    faults = []
+    for table, row_type in tables_of(type(plan)).items():
+        for number, row in enumerate(getattr(plan, table), 1):
+            times = [t for name in moments_of(row_type) if (t := getattr(row, name)) is not None]
+            if times and max(times) <= 0 and min(times) < 0:
+                faults.append(Fault("is over before hour 0", table, number))
+    return faults
+
+
+def _moved(record: Model, hours: float) -> Model:
+    changes: dict[str, Any] = {
+        table: tuple(_moved(row, hours) for row in getattr(record, table))
+        for table in tables_of(type(record))
+    }
+    for name, column in moments_of(type(record)).items():
+        value, step = getattr(record, name), hours / 24 if counts_days(column) else hours
+        if isinstance(value, int) and not step.is_integer():
+            raise InputError(
+                f"the plan's start_date is {abs(hours):g} h from the instance's, "
+                f"so its {name} would not be a whole number"
+            )
+        if value is not None:
+            changes[name] = value + (int(step) if isinstance(value, int) else step)
+    return record.model_copy(update=changes)
+
+
+def _plain_date(value: object, with_time: bool) -> object:
+    # pydantic would read a number, such as a spreadsheet's serial date, as seconds since 1970.
+    if value is None or isinstance(value, BadCell):
+        return value
+    try:
+        when = read_date(value)
+    except ValueError as error:
+        return BadCell(str(error))
+    return as_datetime(when) if with_time else when
