@@ -28,7 +28,7 @@ class PswPlugin(Plugin[PswProblem, Design]):
     problem = PswProblem
     solution = Design
     evaluator = PswEvaluator
-    settings = MappingProxyType({"generate": GenerateSettings})
+    settings = MappingProxyType({"generate": GenerateSettings, "swann": moves.SweepSettings})
 
     def construct(self, problem: PswProblem, rng: Random) -> Design:
         return construct.construct(train_of(problem))

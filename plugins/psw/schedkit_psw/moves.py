@@ -3,8 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from random import Random
+from typing import Annotated
 
-from schedkit import Move, Parameter
+from pydantic import Field
+
+from schedkit import Column, Move, Parameter
+from schedkit.solvers import SwannSettings
 from schedkit_psw.construct import ceilings, first_batches
 from schedkit_psw.model import Design, PswProblem, Size
 from schedkit_psw.train import Link, Train
@@ -68,6 +72,17 @@ def splice(train: Train, mother: Design, father: Design, rng: Random) -> Design:
     first, last = sorted(rng.sample(range(len(batches) + 1), 2))
     batches[first:last] = train.batches(father)[first:last]
     return train.design(train.fitted(batches))
+
+
+class SweepSettings(SwannSettings):
+    """Long steps cross the plateaus between listed sizes, and polishing does the fine work."""
+
+    step: Annotated[
+        float, Field(gt=0, le=1), Column("The first step, as a share of a parameter's range.")
+    ] = 0.25
+    tolerance: Annotated[
+        float, Field(ge=1e-12, le=1), Column("The share of the range at which a descent ends.")
+    ] = 0.02
 
 
 def cycle_times(train: Train) -> list[Parameter]:
