@@ -28,6 +28,12 @@ class Contents:
     warnings: Sequence[str]
     """About the views, besides the result's own."""
 
+    @property
+    def details(self) -> list[Table | Lines]:
+        """The result's details, without those that the plugin also draws."""
+        drawn = {chart.title for chart in self.charts}
+        return [detail for detail in self.result.details if detail.title not in drawn]
+
 
 def contents_of(problem: Problem, result: Result, strict: bool = False) -> Contents:
     """Unless `strict`, charts that fail become a warning: the verdict matters more."""

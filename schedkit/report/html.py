@@ -40,8 +40,8 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
     # Without a feasible plan, the reason matters more than the plan.
     urgent: list[Chart] = []
     if not result.feasible:
-        urgent = [detail for detail in result.details if isinstance(detail, Table)]
-    later = [detail for detail in result.details if detail not in urgent]
+        urgent = [detail for detail in contents.details if isinstance(detail, Table)]
+    later = [detail for detail in contents.details if detail not in urgent]
     if contents.violations.rows:
         urgent.append(contents.violations)
     for chart in [*urgent, *contents.charts, *later]:

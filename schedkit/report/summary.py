@@ -4,6 +4,7 @@ from typing import Literal
 
 from schedkit.core.result import Result
 from schedkit.report.text import amount, count
+from schedkit.timeline.calendar import moment_text
 
 Tone = Literal["good", "doubtful", "bad"]
 
@@ -26,6 +27,14 @@ def tone(result: Result) -> Tone:
 
 def explanation(result: Result) -> str:
     """What the headline does and does not claim."""
+    until = getattr(result, "freeze_until", None)
+    if until is None:
+        return _claim(result)
+    frozen = f"the work frozen until {moment_text(result.start_date, until)}"
+    return f"{_claim(result)} This speaks only of plans that keep {frozen}."
+
+
+def _claim(result: Result) -> str:
     if result.status == "optimal":
         return "It keeps every rule, and it is proved that no plan costs less."
     if result.feasible:

@@ -37,7 +37,7 @@ def show_result(
     charts: list[Chart] = [*(contents.plan if with_plan else ()), *others, *gantts, contents.costs]
     if contents.violations.rows:
         charts.append(contents.violations)
-    show_charts(console, [*charts, *result.details], None if all_rows else MOST_ROWS)
+    show_charts(console, [*charts, *contents.details], None if all_rows else MOST_ROWS)
     for warning in contents.warnings:
         say(warning, "yellow")
     say(summary.verdict_line(result), _STYLES[summary.tone(result)])
