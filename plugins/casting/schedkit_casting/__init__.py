@@ -1,13 +1,21 @@
 """Furnaces cast alloys in whole batches, and stand idle or off between them."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
+from importlib.resources import files
 from random import Random
+from types import MappingProxyType
 
-from schedkit import Plugin, hookimpl
+from schedkit import Plugin, Run, SearchState, hookimpl
+from schedkit.charts import Chart
+from schedkit_casting.charts import charts, shortage_tables
 from schedkit_casting.construct import construct
 from schedkit_casting.cost import CastingEvaluator
+from schedkit_casting.generate import GenerateSettings, generate
 from schedkit_casting.model import CastingPlan, Foundry
-from schedkit_casting.plant import is_frozen
+from schedkit_casting.paper import PaperSettings
+from schedkit_casting.plant import is_frozen, prepare
+from schedkit_casting.refute import refute
 
 __all__ = ["CastingPlan", "Foundry"]
 
@@ -18,12 +26,53 @@ class Casting(Plugin[Foundry, CastingPlan]):
     problem = Foundry
     solution = CastingPlan
     evaluator = CastingEvaluator
+    settings = MappingProxyType({"generate": GenerateSettings, "paper": PaperSettings})
 
     def construct(self, problem: Foundry, rng: Random) -> CastingPlan:
         return construct(problem)
 
+    def search_states(self, problem: Foundry) -> Sequence[SearchState[CastingPlan]]:
+        from schedkit_casting.moves import CastingSearch
+
+        return [CastingSearch(prepare(problem))]
+
+    def polish(self, problem: Foundry, solution: CastingPlan, seconds: float) -> CastingPlan:
+        from schedkit_casting.retime import polish
+
+        return polish(prepare(problem), solution, seconds)
+
+    def crossover(
+        self, problem: Foundry, mother: CastingPlan, father: CastingPlan, rng: Random
+    ) -> CastingPlan:
+        from schedkit_casting.crossover import crossover
+
+        return crossover(prepare(problem), mother, father, rng)
+
+    def paper(self, run: Run[Foundry, CastingPlan], settings: PaperSettings) -> None:
+        from schedkit_casting.paper.improvement import improve
+
+        improve(run, settings.orders)
+
+    def refute(self, problem: Foundry) -> str | None:
+        return refute(problem)
+
+    def explain(self, run: Run[Foundry, CastingPlan]) -> None:
+        for table in shortage_tables(run.problem, run.best):
+            run.note(table)
+
     def frozen_part(self, solution: CastingPlan, until: float) -> CastingPlan:
         return CastingPlan(batches=tuple(b for b in solution.batches if is_frozen(b, until)))
+
+    def charts(self, problem: Foundry, solution: CastingPlan) -> Sequence[Chart]:
+        return charts(problem, solution)
+
+    def generate(self, rng: Random, settings: GenerateSettings) -> Foundry:
+        return generate(rng, settings)
+
+    def example(self) -> Foundry:
+        data = json.loads((files(__name__) / "example.json").read_bytes())
+        del data["problem"]
+        return Foundry(**data)
 
 
 @hookimpl

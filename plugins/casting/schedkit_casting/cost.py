@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
-from schedkit import Evaluation, Evaluator, Violation
+from schedkit import Evaluation, Evaluator
 from schedkit.timeline import Due, Schedule, Work, down_periods
 from schedkit_casting.model import DAY, After, Batch, CastingPlan, Foundry, Furnace, Recipe
 

@@ -1,5 +1,6 @@
 """An instance as the methods want it: numbered, in whole hours, and net of any frozen work."""
 
+import functools
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -65,6 +66,14 @@ class Line:
         index = bisect_right(self.down, start, key=lambda period: period[1])
         return start >= end or index == len(self.down) or self.down[index][0] >= end
 
+    def first_room(self, start: int, length: int) -> int:
+        """The first hour from `start` that has `length` hours free of downtime ahead of it."""
+        index = bisect_right(self.down, start, key=lambda period: period[1])
+        while index < len(self.down) and self.down[index][0] < start + length:
+            start = self.down[index][1]
+            index += 1
+        return start
+
     def windows(self, horizon: int) -> Iterator[tuple[int, int]]:
         """The stretches in which new work may lie."""
         opens = self.ready
@@ -98,6 +107,24 @@ class Plant:
     @property
     def horizon(self) -> int:
         return DAY * self.days
+
+    @functools.cached_property
+    def forgiven(self) -> list[list[float]]:
+        """The shortage to overlook: a little less than the checker does, and rounding errors."""
+        return [[0.99 * TOLERANCE * due + 1e-14 * row[-1] for due in row] for row in self.demanded]
+
+    @functools.cached_property
+    def alike(self) -> list[list[int]]:
+        """The furnaces, in groups that differ in nothing but their state at the start."""
+        groups: dict[object, list[int]] = {}
+        for number, line in enumerate(self.lines):
+            kind = line.idle_cost, line.ready, tuple(line.down), tuple(line.makes.items())
+            groups.setdefault(kind, []).append(number)
+        return list(groups.values())
+
+    def makers(self, alloy: int) -> list[int]:
+        """The furnaces with a recipe for it."""
+        return [number for number, line in enumerate(self.lines) if alloy in line.makes]
 
     def plan(self, casts: Iterable[Iterable[Cast]]) -> CastingPlan:
         """The whole plan, from each furnace's new batches."""

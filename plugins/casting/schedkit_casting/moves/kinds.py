@@ -1,0 +1,252 @@
+"""The moves. Each writes one or two drafts, and says whether it found something to do."""
+
+from schedkit.compiled import below, inner
+from schedkit_casting.model import DAY
+from schedkit_casting.moves.drafts import AS_IT_IS, append, keep_next, open_draft, replace
+from schedkit_casting.moves.layout import lean_back
+from schedkit_casting.moves.picks import (
+    NONE,
+    any_furnace,
+    block_start,
+    block_stop,
+    chance,
+    hour_near,
+    index_at,
+    name_batches,
+    run_around,
+    same_alloy_near,
+)
+from schedkit_casting.moves.state import LONGEST_CHAIN, LONGEST_EDIT, Record, State
+from schedkit_casting.plant import OFF, ON
+
+
+@inner
+def shift(state: State, number: int, index: int) -> bool:
+    """Move a block of glued batches, or its front or back part, by some hours."""
+    walker, furnace = state.walker, state.furnaces[number]
+    hours = 1 + below(walker, 1 << below(walker, 7))
+    hours = hours if chance(state, 0.5) else -hours
+    whole = chance(state, 0.5)
+    if chance(state, 0.5):
+        draft = open_draft(state, number, block_start(state, furnace, index) if whole else index)
+        draft.reach = _any_reach(state)
+        batch = keep_next(state, draft)
+        batch.after, batch.start = OFF, batch.start + hours
+        return True
+    draft = open_draft(state, number, block_stop(state, furnace, index) - 1 if whole else index)
+    draft.reach = _any_reach(state)
+    end = keep_next(state, draft).end + hours
+    leans = lean_back(state, draft, end)
+    draft.reach = 0
+    return leans
+
+
+@inner
+def glue(state: State, number: int, index: int) -> bool:
+    """Close a gap from either side, or move it along by taking only a few batches across."""
+    furnace = state.furnaces[number]
+    forwards = chance(state, 0.5)
+    head = block_start(state, furnace, index) if forwards else block_stop(state, furnace, index)
+    if head == furnace.stop:
+        return False
+    draft = open_draft(state, number, head)
+    draft.reach = LONGEST_CHAIN if chance(state, 0.3) else below(state.walker, 4) + (not forwards)
+    batch = keep_next(state, draft)
+    batch.after = ON
+    return forwards or lean_back(state, draft, batch.end)
+
+
+@inner
+def swap(state: State, number: int, index: int) -> bool:
+    """Exchange a few batches with a few that are near in time, on any furnace."""
+    first, count = _few_at(state, state.furnaces[number], index)
+    other = any_furnace(state) if chance(state, state.tuning[2]) else number
+    furnace = state.furnaces[other]
+    place = index_at(state, furnace, hour_near(state, state.batches[index].start))
+    if place == furnace.stop:
+        return False
+    if chance(state, state.tuning[3]):
+        taken = min(count, furnace.stop - place)
+    else:
+        place, taken = _few_at(state, furnace, place)
+    return _exchange(state, number, first, count, other, place, taken)
+
+
+@inner
+def relocate(state: State, number: int, index: int) -> bool:
+    """Move a few batches to a place near in time, on any furnace."""
+    first, count = _few_at(state, state.furnaces[number], index)
+    other = any_furnace(state) if chance(state, state.tuning[4]) else number
+    place = index_at(state, state.furnaces[other], hour_near(state, state.batches[index].start))
+    return _exchange(state, number, first, count, other, place, 0)
+
+
+@inner
+def join(state: State, number: int, index: int) -> bool:
+    """Bring a few batches next to another of their alloy, in place of as many or in between."""
+    batch = state.batches[index]
+    other, twin = same_alloy_near(state, batch.alloy, batch.start)
+    if twin == NONE:
+        return False
+    own, furnace = state.furnaces[number], state.furnaces[other]
+    low, high = run_around(state, furnace, twin)
+    if low <= index < high:
+        return False
+    count = 1 if chance(state, 0.6) else 2 + below(state.walker, 2)
+    taken = count if chance(state, state.tuning[5] if other == number else state.tuning[6]) else 0
+    first, place = (index, high) if chance(state, 0.5) else (index + 1 - count, low - taken)
+    if first < own.first or first + count > own.stop:
+        return False
+    if place < furnace.first or place + taken > furnace.stop:
+        return False
+    return _exchange(state, number, first, count, other, place, taken)
+
+
+@inner
+def reverse(state: State, number: int, index: int) -> bool:
+    """Cast a few batches in the opposite order."""
+    count = 2 + below(state.walker, 5)
+    if index + count > state.furnaces[number].stop:
+        return False
+    draft = open_draft(state, number, index)
+    for offset in range(count):
+        keep_next(state, draft).alloy = state.batches[index + count - 1 - offset].alloy
+    return _make_room(state, draft)
+
+
+@inner
+def trade(state: State, number: int, index: int) -> bool:
+    """Exchange all that two furnaces do in a stretch of time, such as a block or the rest."""
+    other = any_furnace(state) if chance(state, 0.6) else below(state.walker, len(state.furnaces))
+    own, furnace, batches = state.furnaces[number], state.furnaces[other], state.batches
+    if other == number:
+        return False
+    first = block_start(state, own, index) if chance(state, 0.4) else index
+    place = index_at(state, furnace, batches[first].start + below(state.walker, 9) - 4)
+    if chance(state, 0.3):
+        stop, until = own.stop, furnace.stop
+    else:
+        stop = min(index + 1 + below(state.walker, 8), own.stop)
+        stop = block_stop(state, own, index) if chance(state, 0.5) else stop
+        until = max(place, index_at(state, furnace, batches[stop - 1].end + below(state.walker, 5)))
+    if max(stop - first, until - place) > LONGEST_EDIT:
+        return False
+    _take_over(state, open_draft(state, number, first), stop, place, until)
+    _take_over(state, open_draft(state, other, place), until, first, stop)
+    return True
+
+
+@inner
+def insert(state: State, in_place: bool) -> bool:
+    """Cast one more batch of an alloy, between others or in place of one."""
+    walker = state.walker
+    if state.counts.short_cells and chance(state, 0.7):
+        cell = state.short_cells[below(walker, state.counts.short_cells)]
+        alloy, hour = cell // state.days, hour_near(state, DAY * (cell % state.days))
+    else:
+        alloy, hour = below(walker, len(state.alloys)), below(walker, state.horizon)
+        hour = hour_near(state, state.horizon - DAY) if chance(state, 0.5) else hour
+    number = any_furnace(state) if chance(state, 0.7) else below(walker, len(state.furnaces))
+    index = index_at(state, state.furnaces[number], hour)
+    if in_place and index == state.furnaces[number].stop:
+        return False
+    spare = len(state.batches) - 1
+    state.batches[spare].alloy, state.batches[spare].start = alloy, hour
+    name_batches(state, spare, index if in_place else spare)
+    draft = open_draft(state, number, index)
+    replace(state, draft, int(in_place), spare, 1 + chance(state, 0.15), 0)
+    return _make_room(state, draft)
+
+
+@inner
+def delete(state: State, number: int, index: int) -> bool:
+    """Drop a batch or two, often near the horizon, where a surplus ends up."""
+    furnace = state.furnaces[number]
+    if chance(state, 0.5):
+        index = max(furnace.first, furnace.stop - 1 - below(state.walker, 6))
+        name_batches(state, index, index)
+    draft = open_draft(state, number, index)
+    replace(state, draft, min(1 + chance(state, 0.15), furnace.stop - index), index, 0, 0)
+    return _make_room(state, draft)
+
+
+@inner
+def _few_at(state: State, furnace: Record, index: int) -> tuple[int, int]:
+    """The first and the number of some batches: this one, its alloy's run, or up to four."""
+    choice = below(state.walker, 8)
+    if choice < 3:
+        return index, 1
+    if choice < 6:
+        first, stop = run_around(state, furnace, index)
+        return first, stop - first
+    return index, min(2 + below(state.walker, 3), furnace.stop - index)
+
+
+@inner
+def _exchange(
+    state: State, number: int, first: int, count: int, other: int, place: int, taken: int
+) -> bool:
+    """`count` batches from `first` change places with `taken` from `place`, which may be none."""
+    name_batches(state, first, place if taken else first)
+    if place < first:
+        number, first, count, other, place, taken = other, place, taken, number, first, count
+    if number == other and not first + count <= place <= first + LONGEST_CHAIN:
+        return False
+    if number == other and first + count == place and min(count, taken) == 0:
+        return False
+    draft = open_draft(state, number, first)
+    _move_in(state, draft, count, place, taken)
+    if number == other:
+        while draft.stop < place:
+            keep_next(state, draft)
+    elif _make_room(state, draft):
+        draft = open_draft(state, other, place)
+    else:
+        return False
+    _move_in(state, draft, taken, first, count)
+    return _make_room(state, draft)
+
+
+@inner
+def _move_in(state: State, draft: Record, replaced: int, source: int, count: int) -> None:
+    backwards = count > 1 and chance(state, 0.25)
+    first, step = (source + count - 1, -1) if backwards else (source, 1)
+    replace(state, draft, replaced, first, count, step)
+
+
+@inner
+def _take_over(state: State, draft: Record, stop: int, source: int, until: int) -> None:
+    """Replace the batches up to `stop` by another furnace's, at about their own times."""
+    for index in range(source, until):
+        append(state, draft, index)
+    draft.stop = stop
+    if source == until or chance(state, 0.5):
+        draft.next_after = OFF
+    if source < until and chance(state, 0.5):
+        state.batches[draft.head].after = OFF
+
+
+@inner
+def _any_reach(state: State) -> int:
+    """How many glued neighbours follow a change, before one stays put if it can."""
+    if chance(state, state.tuning[7]):
+        return LONGEST_CHAIN
+    return 0 if chance(state, 0.5) else 1 + below(state.walker, 6)
+
+
+@inner
+def _make_room(state: State, draft: Record) -> bool:
+    """Choose who gives way if the draft's length has changed: later batches or earlier ones."""
+    draft.reach = _any_reach(state)
+    if chance(state, state.tuning[8]):
+        return True
+    if draft.stop < state.furnaces[draft.furnace].stop:
+        link = draft.next_after
+        if link == ON or (link == AS_IT_IS and state.batches[draft.stop].after == ON):
+            keep_next(state, draft)
+    if draft.tail == draft.head:
+        return True
+    end = state.batches[draft.stop - 1].end
+    if chance(state, state.tuning[9]):
+        end += below(state.walker, 9) - 4
+    return lean_back(state, draft, end)
