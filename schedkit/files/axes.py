@@ -1,0 +1,86 @@
+"""Which columns of a table can label a matrix, and which can fill it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence, Set
+
+from schedkit.core.dates import is_date
+from schedkit.core.moments import counts_days
+from schedkit.core.schema import Row, shapes_of
+from schedkit.files.numbers import readings
+from schedkit.files.text import fold, name_text
+
+
+class Axes:
+    def __init__(self, row_type: type[Row], names: Mapping[str, Set[str]]) -> None:
+        """`names` holds the keys of the tables that this one refers to."""
+        self.shapes, self._names = shapes_of(row_type), names
+        self.axes = [
+            name
+            for name, shape in self.shapes.items()
+            if shape.required
+            and (shape.column.refers_to or shape.column.moment or name in row_type.key)
+        ]
+        numeric = [name for name, shape in self.shapes.items() if shape.kind == "number"]
+        self.numbers = [name for name in numeric if name not in self.axes]
+        self.figures = [name for name in self.numbers if self.shapes[name].required]
+        self.possible = len(self.axes) > 1 and bool(self.figures)
+        self.timed = any(self.shapes[axis].column.moment for axis in self.axes)
+
+    def names(self, axis: str) -> Set[str]:
+        return self._names.get(self.shapes[axis].column.refers_to or "", frozenset())
+
+    def label(self, value: object, axis: str) -> object:
+        """The value as that column would hold it, or None if it cannot."""
+        shape = self.shapes[axis]
+        if value is None or shape.column.refers_to:
+            return value if value is not None and name_text(value) in self.names(axis) else None
+        if shape.kind != "number":
+            return value if value in shape.choices else None
+        if shape.column.moment and is_date(value):
+            return value
+        words = "hour|h" if shape.column.unit == "h" else re.escape(axis)
+        words = "day|d" if counts_days(shape.column) else words
+        text = name_text(value)
+        bare = re.sub(rf"(?i)^(?:{words})[ _]?(?=\d)", "", text)
+        if not readings(bare, shape.column.unit):
+            return None
+        return value if bare == text else bare
+
+    def fitting(self, value: object) -> set[str]:
+        return {axis for axis in self.axes if self.label(value, axis) is not None}
+
+    def best(self, axes: Iterable[str], values: Sequence[object]) -> str | None:
+        """The first axis that half the values fit. Names are better evidence than numbers."""
+        fits = {axis: sum(self.label(v, axis) is not None for v in values) for axis in axes}
+        likely = [axis for axis, count in fits.items() if count and 2 * count >= len(values)]
+        return max(likely, key=lambda axis: (fits[axis], bool(self.names(axis))), default=None)
+
+    def figure_in(self, title: object) -> str | None:
+        """The column that a title such as `Set-up time` or `times (h)` speaks of."""
+        text = fold(str(title))
+        spelt = [name for name in self.numbers if fold(name) in text]
+        words = {fold(word).removesuffix("s") for word in _words(str(title))}
+        hinted = spelt or [name for name in self.figures if name.split("_")[-1] in words]
+        return hinted[0] if len(hinted) == 1 else None
+
+    def name_in(self, title: object, axis: str) -> str | None:
+        """The one name of that axis that a title such as `Line 1: set-up time` holds."""
+        text = name_text(title).replace("_", " ")
+        held = [
+            name
+            for name in self.names(axis)
+            if (spaced := name.replace("_", " ")) in text
+            and re.search(rf"(?<!\w){re.escape(spaced)}(?!\w)", text)
+        ]
+        longest = [name for name in held if not any(name in o and name != o for o in held)]
+        return longest[0] if len(longest) == 1 else None
+
+    def qualifies(self, suffix: str) -> bool:
+        """Whether a sheet with this after the table's name is a part of it, not an old copy."""
+        meant = [self.figure_in(suffix), *(self.name_in(suffix, axis) for axis in self.axes)]
+        spelt = fold("".join(part or "" for part in meant)) + "matrix"
+        return all(fold(word).removesuffix("s") in spelt for word in _words(suffix))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text)

@@ -1,0 +1,175 @@
+"""From a file's content to a result. Only the plan has to be there."""
+
+import json
+import math
+from datetime import datetime
+from typing import Any
+
+from pydantic import ValidationError
+
+from schedkit.core.dates import as_datetime, date_text, read_date
+from schedkit.core.errors import Fault, InputError, closest
+from schedkit.core.moments import origin_of, shifted
+from schedkit.core.problem import Problem, Solution
+from schedkit.core.registry import registry
+from schedkit.core.result import Result
+from schedkit.core.schema import shapes_of, tables_of
+from schedkit.core.validation import MISSPELLING, duplicate_faults, raw_tables, reference_faults
+from schedkit.files.clock_columns import implied_origin, reconcile
+from schedkit.files.draft import Draft
+from schedkit.files.from_sheets import (
+    gather,
+    own_name,
+    refuse_serial_dates,
+    settings_in,
+    sheet_named,
+)
+from schedkit.files.instances import check_format, kind_named, take, without_annotations
+from schedkit.files.listing import Remarks
+from schedkit.files.sheet import Sheet, is_blank
+from schedkit.files.text import match_name, warn
+from schedkit.files.tidy import tidy
+from schedkit.files.to_sheets import RESULT_SHEETS
+
+_NO_PLAN = "holds no plan"
+
+
+def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok: bool) -> Result:
+    model: type[Solution] = registry().plugin(problem.kind).solution
+    if isinstance(content, dict):
+        head, draft = _split_document(content, model, problem)
+    else:
+        head, draft = _split_sheets(content, model, problem)
+    if draft is None:
+        if stale_ok or head.get("status") not in ("infeasible", "unknown"):
+            raise InputError(_NO_PLAN)
+        return _with_head(head, problem, None, _start_date(head))
+    draft.tidy(model)
+    own = _start_date(head) or implied_origin(model, draft.data)
+    origin = origin_of(problem)
+    refuse_serial_dates(model, draft, own or origin)
+    faults = reconcile(model, draft.data, own or origin)
+    rows = raw_tables(model, draft.data)
+    faults += duplicate_faults(model, rows)
+    if not stale_ok:
+        names = raw_tables(type(problem), vars(problem))
+        faults += reference_faults(model, rows, type(problem), names)
+    plan = shifted(draft.build(model, own or origin, faults), own, origin)
+    result = _with_head(head, problem, plan, origin or own)
+    if own and not origin:
+        warn(f"starts on {date_text(own)}, but the instance has no start_date; hours are kept")
+    elif own and origin and own != origin:
+        hours = (own - origin).total_seconds() / 3600
+        warn(
+            f"starts on {date_text(own)} and the instance on {date_text(origin)}, "
+            f"so its times were shifted by {hours:+g} h to stay at the same clock times"
+        )
+        if result.freeze_until is not None:
+            return result.model_copy(update={"freeze_until": result.freeze_until + hours})
+    return result
+
+
+def _split_document(
+    content: dict[str, Any], model: type[Solution], problem: Problem
+) -> tuple[dict[str, Any], Draft | None]:
+    """The fields about the plan, and the plan."""
+    given = without_annotations(content)
+    head = {match_name(key, Result.model_fields) or key: value for key, value in given.items()}
+    _check_head(head, problem)
+    plan = head.pop("plan", None)
+    if plan is None and _is_instance(list(head), model, problem):
+        raise InputError("is an instance, not a plan")
+    if plan is None and any(match_name(key, model.model_fields) for key in head):
+        bare = [k for k in head if k in model.model_fields or k not in Result.model_fields]
+        plan = {key: head.pop(key) for key in bare}
+    if plan is None and (key := closest("plan", map(str, head), MISSPELLING)):
+        raise InputError(Fault("unknown name; did you mean 'plan'?", column=key))
+    if not isinstance(plan, dict | None):
+        raise InputError(f"the plan must hold these by name: {', '.join(model.model_fields)}")
+    return head, None if plan is None else Draft(plan)
+
+
+def _split_sheets(
+    sheets: list[Sheet], model: type[Solution], problem: Problem
+) -> tuple[dict[str, Any], Draft | None]:
+    head: dict[str, Any] = {}
+    if summary := sheet_named(sheets, own_name("summary", model)):
+        head = settings_in(summary, shapes_of(Result), Remarks()).rows[0]
+        _check_head(head, problem)
+    if record := sheet_named(sheets, own_name("record", model)):
+        pieces = (str(next(iter(line.cells.values())))[1:-1] for line in list(record.lines())[1:])
+        try:
+            head = json.loads("".join(pieces)) | head
+        except (ValueError, TypeError, RecursionError):
+            warn(record.fault("is damaged, and ignored"))
+    tables = list(tables_of(model))
+    if not summary and _is_instance([sheet.name for sheet in sheets], model, problem):
+        raise InputError("is an instance, not a plan")
+    if len(sheets) == len(tables) == 1 and not summary:
+        return head, _only_table(sheets[0], tables[0], model)
+    draft = gather(sheets, model, ("format", "problem", "start_date"), RESULT_SHEETS)
+    for name in ("format", "problem", "start_date"):
+        if name in draft.data and name not in model.model_fields:
+            head.setdefault(name, take(draft.data, name))
+    _check_head(head, problem)
+    if "plan" in head and head.pop("plan") is None and not any(draft.data.values()):
+        return head, None
+    if not draft.data and not draft.remarks.faults:
+        raise InputError(f"{_NO_PLAN}: no sheet or CSV file is named {' or '.join(tables)}")
+    return head, draft
+
+
+def _only_table(sheet: Sheet, table: str, model: type[Solution]) -> Draft:
+    """A lone sheet or CSV file is the plan's only table, whatever its name."""
+    draft = gather([Sheet(table, sheet.rows, sheet.file, sheet.decimal_point)], model)
+    if table in draft.found and not sheet.file:
+        draft.found[table].sheet.name = sheet.name
+    return draft
+
+
+def _is_instance(names: list[str], model: type[Solution], problem: Problem) -> bool:
+    fields = type(problem).model_fields
+    required = [table for table in tables_of(type(problem)) if fields[table].is_required()]
+    present = {match_name(name, required) for name in names}
+    return set(required) <= present and not set(required) <= set(tables_of(model))
+
+
+def _check_head(head: dict[str, Any], problem: Problem) -> None:
+    check_format(head.pop("format", None))
+    given = head.pop("problem", None)
+    if not is_blank(given) and kind_named(given) != problem.kind:
+        raise InputError(f"is for the problem {kind_named(given)!r}, not {problem.kind!r}")
+
+
+def _start_date(head: dict[str, Any]) -> datetime | None:
+    given = head.get("start_date")
+    try:
+        return None if is_blank(given) else as_datetime(read_date(given))
+    except ValueError as error:
+        raise InputError(Fault(str(error), column="start_date")) from None
+
+
+def _with_head(
+    head: dict[str, Any], problem: Problem, plan: Solution | None, origin: datetime | None
+) -> Result:
+    """What cannot be used of the fields about the plan is left out with a warning."""
+    for key in [key for key in head if key not in Result.model_fields]:
+        warn(Fault("unknown, and ignored", column=str(key)))
+        del head[key]
+    fixed = {"problem": problem.kind, "plan": plan, "start_date": origin}
+    fields = tidy(Result, _nan_as_none(head))
+    while True:
+        try:
+            return Result.model_validate({"status": "unknown", **fields, **fixed})
+        except ValidationError as error:
+            for key in dict.fromkeys(str(details["loc"][0]) for details in error.errors()):
+                warn(Fault("cannot be read, and is ignored", column=key))
+                del fields[key]
+
+
+def _nan_as_none(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _nan_as_none(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_nan_as_none(item) for item in value]
+    return None if isinstance(value, float) and math.isnan(value) else value

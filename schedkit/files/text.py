@@ -1,0 +1,124 @@
+"""From bytes to text, and the comparison of names as people type them."""
+
+import codecs
+import functools
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import replace
+
+from schedkit.core.errors import Fault, InputError, InputWarning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# Chinese in GBK is often valid cp949 too, but then it comes out as rare syllables.
+_EVERYDAY_KOREAN = frozenset(
+    "가각간갈감갑값강같개객거건검것게겨격견결경계고곡골공과관광괴교구국군권귀규균그극근글금급기긴길김"
+    "까끝나날남납내냉너넘네넬녀년노녹농높누뉴는늄능늦니닉닐님다단달담당대더덕던데도독돈동되된될됨두드"
+    "득든들등디따때또라락란람랑래랙략량러럼레렌려력련렬령례로록론롤료루류률르른를름리린릴림립링마막만"
+    "많말망매맥머먼메며면명모목무문물뮴미민밀및바박반받발밤방배백버번범법베벤변별병보복본볼봉부북분불"
+    "브블비빈빌빨사산살삼상새색생샘샴서석선설성세섹센셀션소속손솔송쇄쇠수숙순술슈스슬습승시식신실심십"
+    "쓰아악안않알암압앞애액야약양어언업없었에엔여역연열염영예오온올와완왕외요용우운울움원월위유육윤율"
+    "융으은을음응의이익인일임입있자작잔잠장재저적전절점접정제조족존종좋좌주죽준중즈즉증지직진질집징차"
+    "착참창채책처척천철첨첫청체초총최추축출충츠측층치칙친칠침카칼캐커컨컬케켈코콘콜크큰클키킬타탁탄탈"
+    "탕태택탱터테텐토톤통퇴투트특틀티틸팀파판팔패팩퍼페편평폐포폭폴표푸품풍프플피필하학한할함합항해했"
+    "행향허험헤혁현협형호혼홍화확환활황회획효후휴흑흥희흰히"
+)
+_SIGNS = "°±²³µ×·€£¥§©®™–—‘’‚“”„«»…•\xa0"
+_LATIN = "À-ÖØ-öø-ÿŒœŠšŽžŸºª"
+_FENCED = re.compile(r"\A\s*```\w*[ \t]*(?P<body>[\r\n].*?)```\s*\Z", re.DOTALL)
+
+_current_file: ContextVar[str | None] = ContextVar("current_file", default=None)
+
+
+@contextmanager
+def reading(file: str) -> Iterator[None]:
+    """Name the file in the faults and warnings that arise inside."""
+    token = _current_file.set(file)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(replace(f, file=f.file or file) for f in error.faults)) from None
+    finally:
+        _current_file.reset(token)
+
+
+def warn(fault: Fault | str) -> None:
+    fault = Fault(fault) if isinstance(fault, str) else fault
+    located = replace(fault, file=fault.file or _current_file.get())
+    warnings.warn(str(located), InputWarning, stacklevel=2)
+
+
+def decode_text(content: bytes) -> str:
+    text = _decoded(content).lstrip("\ufeff")
+    fenced = _FENCED.match(text)
+    return fenced["body"] if fenced else text
+
+
+@functools.lru_cache(maxsize=4096)
+def fold(name: str) -> str:
+    """What stays of a keyword without its case, spacing and punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def match_name(given: object, names: Iterable[str]) -> str | None:
+    """The keyword that `given` spells, in whatever case or spacing."""
+    if not isinstance(given, str):
+        return None
+    folded = fold(given)
+    alike = [name for name in names if name == given or (folded and fold(name) == folded)]
+    return given if given in alike else alike[0] if len(alike) == 1 else None
+
+
+def name_text(value: object) -> str:
+    """A name as it is compared: 101.0 is 101, and invisible padding is no part of it."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return unicodedata.normalize("NFC", str(value)).strip().strip("\u200b\ufeff\0").strip()
+
+
+def _decoded(content: bytes) -> str:
+    declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:4]
+    if declared is None and len(head) == 4:
+        blanks = [byte == 0 for byte in head]
+        by_blanks = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
+        declared = by_blanks.get(tuple(blanks))
+    try:
+        return content.decode(declared or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+    if declared is None:
+        for page, language, plausible in (
+            ("cp949", "Korean", _reads_as_korean),
+            ("cp1252", "Western European", _reads_as_western),
+        ):
+            with suppress(UnicodeDecodeError):
+                text = content.decode(page)
+                if plausible(text):
+                    warn(f"is not UTF-8, and was read as {language} ({page}); check the names")
+                    return text
+    raise InputError(
+        f"line {line} is not valid {(declared or 'utf-8').removesuffix('-sig').upper()}, and its "
+        "encoding cannot be told for certain; save the file as UTF-8 (in Excel: CSV UTF-8)"
+    )
+
+
+def _reads_as_korean(text: str) -> bool:
+    letters = {char for char in set(text) if not char.isascii() and char.isalpha()}
+    return bool(letters) and len(letters & _EVERYDAY_KOREAN) >= 0.7 * len(letters)
+
+
+def _reads_as_western(text: str) -> bool:
+    """Accents come in ones and twos among plain letters; other scripts fill whole words."""
+    if re.search(f"[^\0-\x7f{_LATIN}{_SIGNS}]|[{_LATIN}]{{3}}|[ÂÃ][^\0-\x7f{_LATIN}]", text):
+        return False
+    return not re.search(r"(?<![A-Za-z])[^\0-\x7f]{2,}+(?![A-Za-z])", text.replace("\xa0", " "))
