@@ -19,6 +19,7 @@ from schedkit.engine.check import check, generate
 from schedkit.engine.search import Search
 from schedkit.engine.solve import solve
 from schedkit.files import read, read_result, write
+from schedkit.report import write_report
 
 __all__ = [
     "API_VERSION",
@@ -58,4 +59,5 @@ __all__ = [
     "read_result",
     "solve",
     "write",
+    "write_report",
 ]

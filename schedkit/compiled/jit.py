@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from schedkit.compiled.linking import INNER_COMPILER
 from schedkit.core.clock import clock
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -53,7 +54,7 @@ def inner(function: F) -> F:
     In exchange it counts no references, which would cost more than a move does.
     """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, _njit(function, _nrt=False, **options))
+    return cast(F, _njit(function, _nrt=False, pipeline_class=INNER_COMPILER, **options))
 
 
 def inlined(function: F) -> F:

@@ -33,6 +33,7 @@ class Board:
         self.rank = WORST
         self.bound = -math.inf
         self.refutation: str | None = None
+        self.refuted_at = math.inf
         self.iterations = 0
         self.trace: list[Progress] = []
         self.warnings: list[str] = []
@@ -69,6 +70,7 @@ class Board:
 
     def refute(self, reason: str) -> None:
         self.refutation = self.refutation or reason
+        self.refuted_at = min(self.refuted_at, clock.now())
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

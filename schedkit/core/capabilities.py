@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from random import Random
@@ -58,6 +59,8 @@ class Relaxation(ABC):
     """The number of prices. With none, `solve` is called once."""
     effort: int = 10_000
     """What one `solve` counts against an iteration budget."""
+    seconds: float = math.inf
+    """The time that is left, set by the engine before each `solve`."""
 
     @abstractmethod
     def solve(self, prices: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:

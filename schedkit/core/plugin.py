@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from types import MappingProxyType
@@ -88,7 +88,7 @@ class Plugin(ABC, Generic[P, S]):
         """The method of the source paper, as a baseline."""
         raise NotImplementedError
 
-    def relaxations(self, problem: P) -> Sequence[Relaxation]:
+    def relaxations(self, problem: P) -> Iterable[Relaxation]:
         """Sources of lower bounds, the quickest first."""
         raise NotImplementedError
 
@@ -143,6 +143,10 @@ class Algorithm(ABC):
 
     def settings_for(self, plugin: Plugin[Any, Any]) -> type[Settings]:
         return plugin.settings.get(self.name, self.settings)
+
+    def polishes(self, settings: Any) -> bool:
+        """Whether the last plan goes through the plugin's `polish`. A baseline's does not."""
+        return True
 
     def prepare(self, run: Run[Any, Any]) -> None:  # noqa: B027
         """Import and compile, once, before the workers start."""

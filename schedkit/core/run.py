@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Polishing may overrun the budget by this much, so that even an interrupted run ends tidy.
 _POLISH_GRACE = 0.4
+# Looking for the least bad plan is not worth the whole budget once none can be feasible.
+_SECONDS_WHEN_REFUTED = 2.0
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,13 @@ class Run(Generic[P, S]):
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._span.closes - clock.now())
+        return max(0.0, self._closes - clock.now())
+
+    @property
+    def _closes(self) -> float:
+        if self.repeatable:
+            return self._span.closes
+        return min(self._span.closes, self._board.refuted_at + _SECONDS_WHEN_REFUTED)
 
     @property
     def iterations_left(self) -> float:
@@ -80,7 +88,7 @@ class Run(Generic[P, S]):
         span = self._span
         used = (self._spent - span.first) / max(span.last - span.first, 1)
         if not self.repeatable:
-            used = max(used, (clock.now() - span.opens) / max(span.closes - span.opens, 1e-9))
+            used = max(used, (clock.now() - span.opens) / max(self._closes - span.opens, 1e-9))
         return min(used, 1.0)
 
     def spend(self, iterations: int) -> None:
@@ -106,7 +114,7 @@ class Run(Generic[P, S]):
     @contextmanager
     def variant(self, problem: P) -> Iterator[Run[P, S]]:
         """A run on another instance, within this budget. Its plans and proofs stay its own."""
-        span = Span(clock.now(), self._span.closes, self._spent, self._span.last)
+        span = Span(clock.now(), self._closes, self._spent, self._span.last)
         board = _VariantBoard(self._board)
         inner = Run(self.plugin, problem, board, span, self.rng.getrandbits(64), debug=self.debug)
         inner.repeatable = self.repeatable
@@ -138,7 +146,7 @@ class Run(Generic[P, S]):
     @property
     def refuted(self) -> bool:
         """True once it is proved that no plan is feasible."""
-        return self._board.refutation is not None
+        return math.isfinite(self._board.refuted_at)
 
     def evaluate(self, solution: S) -> Evaluation:
         """The plain checker's verdict, which includes keeping any frozen work."""

@@ -9,7 +9,7 @@ from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.engine.anneal import Anneal, AnnealSettings
-from schedkit.engine.bound import raise_bound
+from schedkit.engine.bound import prepare_bound, raise_bound
 from schedkit.engine.exact import warm_start
 from schedkit.engine.search import can_search, warm_up
 
@@ -24,6 +24,7 @@ class Auto(Algorithm):
 
     def prepare(self, run: Run[Any, Any]) -> None:
         warm_up(run)
+        prepare_bound(run)
 
     def search(self, run: Run[Any, Any], settings: Settings) -> None:
         if run.worker == run.workers - 1:

@@ -14,7 +14,7 @@ from schedkit.engine.options import read_settings
 def check(problem: Problem, plan: Solution | Result) -> Result:
     """Price a plan and list the rules it breaks. The status is `feasible` or `unknown`."""
     plugin = registry().plugin(problem.kind)
-    solution = plan.plan if isinstance(plan, Result) else plan
+    solution = plan.plan_for(problem) if isinstance(plan, Result) else plan
     if not isinstance(solution, plugin.solution):
         raise InputError(f"that is no plan for a {plugin.name} instance")
     if faults := plan_faults(problem, solution):
@@ -27,6 +27,7 @@ def check(problem: Problem, plan: Solution | Result) -> Result:
         costs=dict(verdict.costs),
         violations=tuple(verdict.violations),
         plan=solution,
+        start_date=getattr(problem, "start_date", None),
     )
 
 

@@ -11,5 +11,8 @@ class Construct(Algorithm):
     name = "construct"
     parallel = False
 
+    def polishes(self, settings: Settings) -> bool:
+        return False
+
     def search(self, run: Run[Any, Any], settings: Settings) -> None:
         run.offer(run.plugin.construct(run.problem, run.rng))

@@ -13,5 +13,8 @@ class Paper(Algorithm):
     parallel = False
     native = True
 
+    def polishes(self, settings: Settings) -> bool:
+        return False
+
     def search(self, run: Run[Any, Any], settings: Settings) -> None:
         run.plugin.paper(run, settings)

@@ -6,11 +6,14 @@ from typing import Any
 
 from schedkit.core.board import Board
 from schedkit.core.charts import Cell, Table
-from schedkit.core.errors import InputError
+from schedkit.core.errors import Fault, InputError
+from schedkit.core.moments import past_rows
 from schedkit.core.plugin import Plugin
 from schedkit.core.problem import Frozen, Problem, Solution, plan_faults, with_frozen
 from schedkit.core.run import Run
 from schedkit.core.schema import tables_of
+
+_MOST_WARNINGS = 10
 
 
 def prepared(
@@ -27,14 +30,19 @@ def prepared(
         return problem, None
     if not isinstance(start, plugin.solution):
         raise InputError(f"the start is no plan for a {plugin.name} instance")
-    usable = _without_stale_rows(problem, start, board)
+    dropped = [*past_rows(start), *plan_faults(problem, start)]
+    for fault in dropped[:_MOST_WARNINGS]:
+        board.warn(f"Dropped from the start: {fault}")
+    if len(dropped) > _MOST_WARNINGS:
+        board.warn(f"Dropped from the start: {len(dropped) - _MOST_WARNINGS} more like these")
+    usable = _without(start, dropped)
     if until is None:
         return problem, usable
     if not plugin.offers("frozen_part"):
         raise InputError(f"the {plugin.name} plugin cannot freeze part of a plan")
     if not 0 <= until < math.inf:
         raise InputError(f"the time to freeze until must be 0 or later, not {until:g}")
-    part = plugin.frozen_part(start, until)
+    part = plugin.frozen_part(_without(start, past_rows(start)), until)
     if stale := plan_faults(problem, part):
         raise InputError("the frozen work names what the instance no longer has", *stale)
     return with_frozen(problem, Frozen(part, until)), usable
@@ -55,10 +63,7 @@ def changes(run: Run[Any, Any], earlier: Solution) -> Table:
     return Table("Changes from the start", ["", "before", "after", "rows"], rows)
 
 
-def _without_stale_rows(problem: Problem, start: Solution, board: Board) -> Solution:
-    faults = plan_faults(problem, start)
-    for fault in faults:
-        board.warn(f"Dropped from the start: {fault}")
+def _without(start: Solution, faults: list[Fault]) -> Solution:
     stale = {(fault.table, fault.row) for fault in faults}
     kept = {
         table: tuple(

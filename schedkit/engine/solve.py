@@ -22,11 +22,7 @@ from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
 
 DEFAULT_TIME_LIMIT = 10.0
-# Looking for the least bad plan is not worth the whole budget once none can be feasible.
-_SECONDS_WHEN_REFUTED = 3.0
 _SECONDS_TO_EXPLAIN = 0.6
-# Baselines are shown as their authors describe them.
-_UNPOLISHED = ("construct", "paper")
 
 
 def solve(
@@ -57,17 +53,16 @@ def solve(
     options.check_budget(time_limit, iterations, seed, workers)
     options.check_suits(method, plugin, problem)
     chosen = options.read_settings(method.settings_for(plugin), settings, algorithm)
-    earlier = start.plan if isinstance(start, Result) else start
+    earlier = start.plan_for(problem) if isinstance(start, Result) else start
     problem, earlier = replan.prepared(plugin, problem, earlier, freeze_until, board)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
     if reason := plugin.refute(problem) if plugin.offers("refute") else None:
         board.refute(reason)
-        time_limit = min(time_limit, _SECONDS_WHEN_REFUTED)
     in_process = debug or not processes.can_start_processes()
     workers = 1 if in_process else workers or usable_cores()
     span = Span(board.started, board.started + time_limit, last=iterations or math.inf)
-    job = _Job(problem, algorithm, chosen, span, seed, workers, debug, tuple(registry().files))
+    job = _Job(_PluginFiles(), problem, algorithm, chosen, span, seed, workers, debug)
     run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)
     copies = workers if method.parallel else 1
     with _interruptible(board), clock.watched(lambda _: board.report(at_once=True)):
@@ -96,8 +91,22 @@ def usable_cores() -> int:
         return cores or 1
 
 
+class _PluginFiles:
+    """Unpickling this loads the plugins that were given by path, as a spawned worker must."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load_plugins, (tuple(registry().files),)
+
+
+def _load_plugins(paths: tuple[Path, ...]) -> _PluginFiles:
+    for path in paths:
+        registry().load_file(path)
+    return _PluginFiles()
+
+
 @dataclass(frozen=True)
 class _Job:
+    plugin_files: _PluginFiles  # first, so that the problem's class exists when its turn comes
     problem: Problem
     algorithm: str
     settings: Settings
@@ -105,7 +114,6 @@ class _Job:
     seed: int
     workers: int
     debug: bool
-    plugin_files: tuple[Path, ...]
 
     def run(self, board: Board, worker: int, span: Span) -> Run[Any, Any]:
         plugin = registry().plugin(self.problem.kind)
@@ -119,8 +127,8 @@ def _work(job: _Job, board: Board, worker: int) -> None:
         method.search(run, job.settings)
     except SolverError as error:
         run.warn(f"{error} The best plan so far is kept.")
-    # Every search hands in plans as it goes, so the last word may not have been polished.
-    if method.name not in _UNPOLISHED and not board.polished:
+    # A search hands in plans as it goes, so its last word may not have been polished.
+    if method.polishes(job.settings) and not board.polished:
         run.polish(run.best)
 
 
@@ -181,6 +189,8 @@ def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
         seconds=last.seconds,
         violations=tuple(verdict.violations),
         plan=plan,
+        start_date=getattr(job.problem, "start_date", None),
+        freeze_until=job.problem.frozen.until if job.problem.frozen else None,
         reason=board.refutation if status == "infeasible" else None,
         warnings=tuple(board.warnings),
         settings=job.settings.model_dump(mode="json"),

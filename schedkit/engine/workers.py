@@ -24,7 +24,7 @@ START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 # How long workers get to hand in their last plan before they are killed.
 _GRACE = 0.7
 _POLL = 0.02
-_STOP, _COST, _EXCESS, _BOUND, _ITERATIONS = range(5)
+_STOP, _COST, _EXCESS, _BOUND, _REFUTED_AT, _ITERATIONS = range(6)
 
 
 class WorkerError(RuntimeError):
@@ -74,6 +74,7 @@ def _publish(board: Board, shared: Any) -> None:
     # The cost goes first, so that a reader never pairs "feasible" with an infeasible plan's cost.
     shared[_COST], shared[_EXCESS] = board.rank.cost, board.rank.excess
     shared[_BOUND], shared[_STOP] = board.bound, board.interrupted
+    shared[_REFUTED_AT] = board.refuted_at
 
 
 def _serve(pipe: Any, board: Board, compiling: set[Any]) -> bool:
@@ -202,4 +203,5 @@ class _RemoteBoard(Board):
         self.rank = min(published, held)
         self.polished = self.polished and held <= published
         self.bound = max(self.bound, shared[_BOUND])
+        self.refuted_at = min(self.refuted_at, shared[_REFUTED_AT])
         self.interrupted = bool(shared[_STOP])
