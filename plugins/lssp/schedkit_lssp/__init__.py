@@ -6,7 +6,7 @@ from random import Random
 
 import schedkit
 from schedkit.charts import Chart
-from schedkit_lssp import charts, construct, generate
+from schedkit_lssp import charts, construct, crossover, generate, paper, polish, refute
 from schedkit_lssp.cost import LsspEvaluator
 from schedkit_lssp.model import Lssp, LsspPlan
 from schedkit_lssp.plant import plant_of
@@ -20,11 +20,34 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
     problem = Lssp
     solution = LsspPlan
     evaluator = LsspEvaluator
-    settings = {"generate": generate.GeneratorSettings}  # noqa: RUF012
+    settings = {"generate": generate.GeneratorSettings, "paper": paper.PaperSettings}  # noqa: RUF012
 
     def construct(self, problem: Lssp, rng: Random) -> LsspPlan:
         plant = plant_of(problem)
         return plant.plan(construct.construct(plant, construct.by_due_time(plant)))
+
+    def search_states(self, problem: Lssp) -> Sequence[schedkit.SearchState[LsspPlan]]:
+        from schedkit_lssp.moves import search_states
+
+        return search_states(plant_of(problem))
+
+    def polish(self, problem: Lssp, solution: LsspPlan, seconds: float) -> LsspPlan:
+        plant = plant_of(problem)
+        return plant.plan(polish.polish(plant, plant.lanes(solution), seconds))
+
+    def crossover(self, problem: Lssp, mother: LsspPlan, father: LsspPlan, rng: Random) -> LsspPlan:
+        plant = plant_of(problem)
+        return plant.plan(crossover.crossover(plant, plant.lanes(mother), plant.lanes(father), rng))
+
+    def paper(self, run: schedkit.Run[Lssp, LsspPlan], settings: paper.PaperSettings) -> None:
+        paper.improve(run, settings)
+
+    def refute(self, problem: Lssp) -> str | None:
+        return refute.refute(problem)
+
+    def explain(self, run: schedkit.Run[Lssp, LsspPlan]) -> None:
+        for table in charts.shortage_tables(run.problem, run.best):
+            run.note(table)
 
     def frozen_part(self, solution: LsspPlan, until: float) -> LsspPlan:
         return LsspPlan(runs=tuple(run for run in solution.runs if run.setup_start < until))

@@ -56,7 +56,7 @@ class Recipe(Row):
 
 class Order(Row):
     product: ProductName
-    due: Annotated[NonNegativeFloat, Column("When it leaves stock.", "h", moment=True)]
+    due: Annotated[NonNegativeFloat, Column("When it leaves stock.", "h", moment=True, closes=True)]
     quantity: Annotated[NonNegativeFloat, Column("How much is ordered.", "units")]
     holding_cost: Annotated[
         NonNegativeFloat | None,
@@ -90,7 +90,9 @@ class Lssp(Dated):
 
     kind = "lssp"
     horizon: Annotated[
-        float, Field(gt=0, le=_LONGEST_HORIZON), Column("When all work ends.", "h", moment=True)
+        float,
+        Field(gt=0, le=_LONGEST_HORIZON),
+        Column("When all work ends.", "h", moment=True, closes=True),
     ]
     storage: Annotated[
         NonNegativeFloat | None, Column("The most stock of all products at a due time.", "units")

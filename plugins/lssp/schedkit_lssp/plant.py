@@ -11,7 +11,6 @@ from schedkit_lssp.cost import TOLERANCE, LsspEvaluator
 from schedkit_lssp.model import Lssp, LsspPlan, ProductionRun
 
 NO_PRODUCT = -1
-_DECIMALS = 9
 
 
 class Setup(NamedTuple):
@@ -41,6 +40,9 @@ class Checkpoint(NamedTuple):
     holding_cost: float
     late_cost: float | None
     demanded: float
+
+    def cost(self, stock: float) -> float:
+        return self.holding_cost * stock if stock > 0 else -(self.late_cost or 0.0) * stock
 
 
 class Lot(NamedTuple):
@@ -82,6 +84,18 @@ class Line:
 
     def min_run(self, previous: int, product: int) -> float:
         return 0.0 if self.resumes(previous, product) else self.recipes[product].min_run
+
+    def product_before(self, lots: Sequence[Lot], number: int) -> int:
+        return lots[number - 1].product if number else self.product
+
+    def closing(self, time: float, hours: float) -> float:
+        """The last end by `time` with `hours` free of downtime before it."""
+        for index in range(bisect_right(self.down, time, key=lambda p: p[0]) - 1, -1, -1):
+            stops, restarts = self.down[index]
+            if restarts <= time - hours + TOLERANCE / 10:
+                break
+            time = stops
+        return time
 
     def opening(self, time: float, hours: float) -> tuple[float, float]:
         """The first start from `time` with `hours` free of downtime, and when that stretch ends."""
@@ -127,18 +141,29 @@ class Plant:
             runs += [run for run in self.frozen.runs if run.machine == line.name]
             previous = line.product
             for product, start, end in lots:
-                setup_start = round(start - line.setup(previous, product).time, _DECIMALS)
+                setup_start = _rounded(start - line.setup(previous, product).time)
                 runs.append(
                     ProductionRun(
                         machine=line.name,
                         product=self.products[product],
-                        setup_start=max(setup_start, self.until) + 0.0,
-                        start=max(round(start, _DECIMALS), self.until) + 0.0,
-                        end=round(end, _DECIMALS),
+                        setup_start=max(self.until, setup_start),
+                        start=max(self.until, _rounded(start)),
+                        end=_rounded(end),
                     )
                 )
                 previous = product
         return LsspPlan(runs=tuple(runs))
+
+    def run_costs(self, lanes: Lanes) -> float:
+        """Set-up and production."""
+        total = 0.0
+        for line, lots in zip(self.lines, lanes, strict=True):
+            previous = line.product
+            for lot in lots:
+                total += line.setup(previous, lot.product).cost
+                total += line.recipes[lot.product].run_cost * lot.length
+                previous = lot.product
+        return total
 
     def lanes(self, plan: LsspPlan) -> Lanes:
         """The free runs of any plan, delayed, cut or dropped until each machine's rules hold."""
@@ -218,6 +243,12 @@ class Plant:
                 own.append(Checkpoint(time, demanded - opening - made, *terms))
             checkpoints.append(own)
         return checkpoints
+
+
+def _rounded(hours: float) -> float:
+    """Without the noise of arithmetic, so that 24.999999999998 reads 25."""
+    short = round(hours, 6)
+    return short if abs(short - hours) <= 1e-12 * abs(hours) else hours
 
 
 _latest: list[tuple[Lssp, Plant]] = []

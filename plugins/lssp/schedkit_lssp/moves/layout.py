@@ -1,0 +1,88 @@
+"""The arrays of the compiled search state."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schedkit.compiled import Floats, Ints, Walker
+
+NOWHERE = -1
+"""The machine of a run that is not in the plan, and the link past either end of a machine."""
+
+
+def _fields(ints: str, floats: str) -> np.dtype[np.void]:
+    names = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+    return np.dtype(names, align=True)
+
+
+# Machine m's runs are linked between the sentinel runs 2m and 2m + 1. `booked` says whether the
+# ledger counts the run. `place` and `rank` find it in `Runs.live` and in `Runs.of_product`.
+RUN = _fields(
+    "machine product before after booked edited place rank unsaved",
+    "setup_start start end setup_cost min_run",
+)
+RECIPE = _fields("changeovers", "rate run_cost setup_time setup_cost min_run max_run")
+SETUP = _fields("", "time cost")
+MACHINE = _fields("runs max_runs first_down last_down first_product last_product", "")
+PRODUCT = _fields("first last runs first_maker last_maker low high", "period")
+# `stock` is after the order has left; `change` is what the pending move makes since the one before.
+POINT = _fields("pool", "time stock change holding_cost late_cost slack")
+POOL = _fields("", "stored change")
+# What a move has touched so far, and what is left over from one step of it for the next.
+PENDING = _fields("edits products spare live unsaved low_pool high_pool victim", "victim_loss")
+LIFTED = _fields("run machine product before", "quantity start")
+
+
+class Shop(NamedTuple):
+    """What never changes."""
+
+    horizon: float
+    instant: float
+    has_changeovers: bool
+    recipes: Any
+    """By machine and product. The rate is 0 where there is none."""
+    setups: Any
+    """By a recipe's `changeovers` number and the product before, the last being none."""
+    makers: Ints
+    repertoire: Ints
+    down_starts: Floats
+    down_ends: Floats
+
+
+class Ledger(NamedTuple):
+    """Stock at each checkpoint. A product's last point is a sentinel at infinity."""
+
+    points: Any
+    products: Any
+    lookup: Any
+    """By product and slice of time, the first point that may lie after the slice's start."""
+    slices_per_hour: float
+    touched: Ints
+    pools: Any
+    storage: float
+    storage_slack: float
+
+
+class Runs(NamedTuple):
+    all: Any
+    machines: Any
+    live: Ints
+    spare: Ints
+    of_product: Any
+    """Each product's runs, roughly in order of time."""
+    hints: Any
+    """By machine and slice of time, a run that was once near."""
+    slices_per_hour: float
+    edited: Ints
+    originals: Any
+    best: Any
+    unsaved: Ints
+
+
+class State(NamedTuple):
+    walker: Walker
+    shop: Shop
+    ledger: Ledger
+    runs: Runs
+    pending: Any
+    lifted: Any

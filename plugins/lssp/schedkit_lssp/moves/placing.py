@@ -1,0 +1,196 @@
+"""Taking runs off machines and putting them on, while their neighbours give way.
+
+Nothing here has to get every case right: `journal.conclude` refuses what does not fit.
+"""
+
+from schedkit.compiled import inner
+from schedkit_lssp.moves.journal import edit, first_down_after, is_sentinel, time_slice, unbook
+from schedkit_lssp.moves.layout import NOWHERE, State
+
+ALL_MOVE = 1000
+"""As `rigid`: no neighbour shrinks."""
+_LONGEST_CHAIN = 24
+
+
+@inner
+def quantity_of(state: State, run: int) -> float:
+    it = state.runs.all[run]
+    return float(state.shop.recipes[it.machine, it.product].rate * (it.end - it.start))
+
+
+@inner
+def run_before(state: State, machine: int, time: float) -> int:
+    """The machine's last run that starts by `time`, or its first sentinel."""
+    runs, piece = state.runs, time_slice(state, time)
+    run = int(runs.hints[machine, piece])
+    while runs.all[run].machine != machine:
+        piece -= 1
+        run = int(runs.hints[machine, piece]) if piece >= 0 else 2 * machine
+    while run != 2 * machine and runs.all[run].start > time:
+        run = int(runs.all[run].before)
+    while runs.all[run].after != 2 * machine + 1 and runs.all[runs.all[run].after].start <= time:
+        run = int(runs.all[run].after)
+    runs.hints[machine, time_slice(state, time)] = run
+    return run
+
+
+@inner
+def setup_after(state: State, before: int, product: int) -> tuple[float, float]:
+    """The time and cost of setting up the product right after that run."""
+    ahead = state.runs.all[before]
+    recipe = state.shop.recipes[ahead.machine, product]
+    if recipe.changeovers < 0:
+        return recipe.setup_time, recipe.setup_cost
+    setup = state.shop.setups[recipe.changeovers, ahead.product]
+    return setup.time, setup.cost
+
+
+@inner
+def lift(state: State, run: int) -> None:
+    runs = state.runs
+    unbook(state, run)
+    it = runs.all[run]
+    _join(state, it.before, it.after)
+    runs.machines[it.machine].runs -= 1
+    it.machine = NOWHERE
+
+
+@inner
+def link(state: State, run: int, before: int, product: int, start: float, length: float) -> None:
+    """Put a lifted or new run behind another. It may overlap its neighbours."""
+    runs = state.runs
+    it, after = runs.all[run], runs.all[before].after
+    it.machine, it.product = runs.all[before].machine, product
+    it.start, it.end = start, start + length
+    runs.machines[it.machine].runs += 1
+    _join(state, before, run)
+    _join(state, run, after)
+
+
+@inner
+def shift(state: State, run: int, hours: float) -> None:
+    unbook(state, run)
+    it = state.runs.all[run]
+    it.setup_start += hours
+    it.start += hours
+    it.end += hours
+
+
+@inner
+def stretch(state: State, run: int, hours: float, at_end: bool) -> None:
+    unbook(state, run)
+    it = state.runs.all[run]
+    if at_end:
+        it.end += hours
+    else:
+        it.setup_start -= hours
+        it.start -= hours
+
+
+@inner
+def end_by(state: State, run: int, time: float) -> None:
+    """Move the run earlier until it ends by `time` and is clear of downtime."""
+    it, shop = state.runs.all[run], state.shop
+    machine, span = state.runs.machines[it.machine], it.end - it.setup_start
+    end = min(time, it.end)
+    if machine.first_down < machine.last_down:
+        down = min(first_down_after(state, it.machine, end), machine.last_down - 1)
+        while (
+            down >= machine.first_down and shop.down_ends[down] > end - span + 1e-6 * shop.instant
+        ):
+            end = min(end, shop.down_starts[down])
+            down -= 1
+    if end < it.end:
+        shift(state, run, end - it.end)
+
+
+@inner
+def begin_from(state: State, run: int, time: float) -> None:
+    """Move the run later until its set-up starts from `time` and it is clear of downtime."""
+    it, shop = state.runs.all[run], state.shop
+    machine, span = state.runs.machines[it.machine], it.end - it.setup_start
+    begin = max(time, it.setup_start)
+    if machine.first_down < machine.last_down:
+        down = first_down_after(state, it.machine, begin)
+        while (
+            down < machine.last_down and shop.down_starts[down] < begin + span - 1e-6 * shop.instant
+        ):
+            begin = max(begin, shop.down_ends[down])
+            down += 1
+    if begin > it.setup_start:
+        shift(state, run, begin - it.setup_start)
+
+
+@inner
+def settle(state: State, run: int, rigid: int) -> None:
+    """Clear the way for a run: on each side `rigid` neighbours move, and the next shrinks."""
+    runs = state.runs
+    head = 2 * runs.all[run].machine
+    _clear_before(state, run, rigid)
+    _clear_after(state, run, rigid)
+    # A chain that ran off one end of the machine comes back from there.
+    _clear_after(state, head, rigid)
+    _clear_before(state, head + 1, rigid)
+
+
+@inner
+def close_hole(state: State, before: int) -> None:
+    """After a lift, the next run's new set-up may be longer than the room it has."""
+    if state.shop.has_changeovers and state.runs.all[before].machine != NOWHERE:
+        _clear_after(state, before, 0)
+
+
+@inner
+def _clear_before(state: State, run: int, rigid: int) -> None:
+    runs = state.runs
+    for _ in range(_LONGEST_CHAIN):
+        other, limit = runs.all[run].before, runs.all[run].setup_start
+        if is_sentinel(state, other) or runs.all[other].end <= limit + 1e-6 * state.shop.instant:
+            return
+        if rigid > 0 or not _give_up(state, other, runs.all[other].end - limit, True):
+            end_by(state, other, limit)
+            run = other
+        rigid -= 1
+
+
+@inner
+def _clear_after(state: State, run: int, rigid: int) -> None:
+    runs = state.runs
+    for _ in range(_LONGEST_CHAIN):
+        other, limit = runs.all[run].after, runs.all[run].end
+        noise = 1e-6 * state.shop.instant
+        if is_sentinel(state, other) or runs.all[other].setup_start >= limit - noise:
+            return
+        if rigid > 0 or not _give_up(state, other, limit - runs.all[other].setup_start, False):
+            begin_from(state, other, limit)
+            run = other
+        rigid -= 1
+
+
+@inner
+def _give_up(state: State, run: int, hours: float, at_end: bool) -> bool:
+    """Shrink a run by up to `hours`, and note the loss. True if that removes it."""
+    it = state.runs.all[run]
+    given = max(min(hours, it.end - it.start - it.min_run), 0.0)
+    state.pending.victim = run
+    state.pending.victim_loss = given * state.shop.recipes[it.machine, it.product].rate
+    if it.end - it.start - given < state.shop.instant:
+        lift(state, run)
+        return True
+    stretch(state, run, -given, at_end)
+    return False
+
+
+@inner
+def _join(state: State, before: int, after: int) -> None:
+    runs = state.runs
+    edit(state, before)
+    edit(state, after)
+    runs.all[before].after = after
+    it = runs.all[after]
+    it.before = before
+    if not is_sentinel(state, after):
+        time, cost = setup_after(state, before, it.product)
+        it.setup_start, it.setup_cost = it.start - time, cost
+        resumes = time == 0 and cost == 0 and runs.all[before].product == it.product
+        it.min_run = 0.0 if resumes else state.shop.recipes[it.machine, it.product].min_run

@@ -1,0 +1,266 @@
+"""Moves for short runs: lift a few, and make them again as late as their orders allow."""
+
+import math
+
+from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit_lssp.moves.draws import any_maker, any_run, chance, few, sibling
+from schedkit_lssp.moves.journal import book_edits, is_sentinel, new_run, unbook
+from schedkit_lssp.moves.layout import NOWHERE, State
+from schedkit_lssp.moves.ledger import latest_start, point_after
+from schedkit_lssp.moves.placing import (
+    ALL_MOVE,
+    close_hole,
+    end_by,
+    lift,
+    link,
+    quantity_of,
+    run_before,
+    settle,
+    shift,
+)
+
+MOST_LIFTED = 12
+_LONGEST_STREAK = 5
+_LOOK_AHEAD = 8
+
+
+@inner
+def relot(state: State) -> bool:
+    """Cut a streak of one product's runs anew, into one fewer, as many, or one more."""
+    count = _lift_streak(state, any_run(state), 1 + few(state, 0.6), 0)
+    return _refill(state, 0, count, NOWHERE) and _follow_up(state, count)
+
+
+@inner
+def change_machine(state: State) -> bool:
+    run = any_run(state)
+    machine = any_maker(state, state.runs.all[run].product)
+    count = _lift_streak(state, run, 1 + few(state, 0.3), 0)
+    return _refill(state, 0, count, machine) and _follow_up(state, count)
+
+
+@inner
+def eject(state: State) -> bool:
+    """Take the place of a run of another product, which must then find its own."""
+    runs = state.runs
+    run = any_run(state)
+    product, home = runs.all[run].product, runs.all[run].machine
+    machine = any_maker(state, product)
+    other = _rival(state, run, machine)
+    if is_sentinel(state, other) or runs.all[other].product == product:
+        return False
+    if state.shop.recipes[home, runs.all[other].product].rate == 0 or chance(state, 0.4):
+        home = any_maker(state, runs.all[other].product)
+    first_key = point_after(state, product, runs.all[run].start)
+    set_keys(
+        state.walker, first_key, point_after(state, runs.all[other].product, runs.all[other].start)
+    )
+    ours = _lift_streak(state, run, 1 + few(state, 0.3), 0)
+    both = _lift_streak(state, other, 1 + few(state, 0.3), ours)
+    return (
+        _refill(state, 0, ours, machine)
+        and _refill(state, ours, both, home)
+        and _follow_up(state, both)
+    )
+
+
+@inner
+def exchange(state: State) -> bool:
+    """Two machines trade the few runs that they make at about the same time."""
+    runs = state.runs
+    run = any_run(state)
+    home, machine = runs.all[run].machine, any_maker(state, runs.all[run].product)
+    if home == machine:
+        return False
+    other = _rival(state, run, machine)
+    ours = _lift_block(state, run, 1 + few(state, 0.5), 0)
+    both = _lift_block(state, other, few(state, 0.6) + (ours == 1), ours)
+    for number in range(both):
+        lifted = state.lifted[number]
+        target = machine if number < ours else home
+        recipe = state.shop.recipes[target, lifted.product]
+        if recipe.rate == 0 or lifted.quantity > recipe.rate * recipe.max_run * (1 + 1e-9):
+            return False
+        quantity = max(lifted.quantity, recipe.rate * recipe.min_run)
+        if not _place(state, lifted.run, target, lifted.product, quantity, lifted.start):
+            return False
+    return _follow_up(state, both)
+
+
+@inner
+def slide_late(state: State, run: int) -> bool:
+    """Delay a run as far as its orders and the next run allow. True if it moves."""
+    runs = state.runs
+    it = runs.all[run]
+    room = runs.all[it.after].setup_start - it.end
+    if room <= state.shop.instant:
+        return False
+    book_edits(state)
+    unbook(state, run)
+    rate, start = state.shop.recipes[it.machine, it.product].rate, it.start
+    delay = min(latest_start(state, it.product, start, quantity_of(state, run), rate) - start, room)
+    if delay > state.shop.instant:
+        shift(state, run, delay)
+        end_by(state, run, it.end)
+    return bool(it.start > start)
+
+
+@inner
+def _rival(state: State, run: int, machine: int) -> int:
+    """Another run on that machine at about the same time, or a sentinel."""
+    runs = state.runs
+    other = run_before(state, machine, runs.all[run].start)
+    if other == run:
+        return int(runs.all[run].before if chance(state, 0.5) else runs.all[run].after)
+    ahead = runs.all[run].start - runs.all[other].start
+    behind = runs.all[runs.all[other].after].start - runs.all[run].start
+    nearer_behind = uniform(state.walker) * (ahead + behind) < ahead
+    return int(runs.all[other].after) if is_sentinel(state, other) or nearer_behind else other
+
+
+@inner
+def _take(state: State, run: int, number: int) -> None:
+    it, lifted = state.runs.all[run], state.lifted[number]
+    lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
+    lifted.before, lifted.quantity, lifted.start = it.before, quantity_of(state, run), it.start
+    lift(state, run)
+
+
+@inner
+def _lift_streak(state: State, run: int, count: int, number: int) -> int:
+    """Lift up to `count` successive runs of a product. Returns how many are lifted in all."""
+    product = state.runs.all[run].product
+    for _ in range(min(count, _LONGEST_STREAK)):
+        if run != NOWHERE:
+            _take(state, run, number)
+            run, number = sibling(state, run, product, 1), number + 1
+    return number
+
+
+@inner
+def _lift_block(state: State, run: int, count: int, number: int) -> int:
+    for _ in range(min(count, _LONGEST_STREAK)):
+        if not is_sentinel(state, run):
+            _take(state, run, number)
+            run, number = state.runs.all[run].after, number + 1
+    return number
+
+
+@inner
+def _refill(state: State, first: int, last: int, machine: int) -> bool:
+    """Make again what those lifted runs made, the first part on `machine` if that is given."""
+    product, since = state.lifted[first].product, state.lifted[first].start
+    account, shop = state.ledger.products[product], state.shop
+    missing = _missing(state, first, last)
+    for number in range(first, last + 2):
+        if missing <= state.ledger.points[account.last].slack:
+            return True
+        if number > last:
+            break
+        model = state.lifted[min(number, last - 1)]
+        if machine == NOWHERE or number > first:
+            machine = model.machine if chance(state, 0.7) else any_maker(state, product)
+        recipe = shop.recipes[machine, product]
+        least, most = recipe.rate * recipe.min_run, recipe.rate * recipe.max_run
+        quantity = missing
+        if missing > most * (1 + 1e-9) or chance(state, 0.5 if number < last - 1 else 0.1):
+            quantity = min(_portion(state, number, last, missing, most), missing - least, most)
+        quantity = max(quantity, least, recipe.rate * shop.instant)
+        # A surplus is priced to the horizon, so it is tried less often the further that is.
+        ahead = account.last - account.high
+        if quantity > missing * (1 + 1e-9) and not chance(state, 2 / (1 + ahead)):
+            return False
+        run = model.run if number < last else new_run(state)
+        if not _place(state, run, machine, product, quantity, since):
+            return False
+        missing -= quantity
+    return False
+
+
+@inner
+def _missing(state: State, first: int, last: int) -> float:
+    """What the lifted runs made, less any of it that was never needed."""
+    points, account = state.ledger.points, state.ledger.products[state.lifted[first].product]
+    total, spare = 0.0, math.inf
+    for number in range(first, last):
+        total += state.lifted[number].quantity
+    for point in range(min(account.high, account.last - 1), account.last):
+        spare = min(spare, points[point].stock)
+        if spare <= points[point].slack:
+            break
+        if point >= account.high + _LOOK_AHEAD:
+            return total
+    return total if spare < 0 and chance(state, 0.5) else total - spare
+
+
+@inner
+def _portion(state: State, number: int, last: int, missing: float, most: float) -> float:
+    """How much of what is missing the next run might make."""
+    lifted = state.lifted[min(number, last - 1)]
+    product, draw = lifted.product, uniform(state.walker)
+    if draw < 0.25:
+        return most
+    if draw < 0.35:
+        return float(lifted.quantity)
+    if draw < 0.55:
+        next_machine = state.lifted[min(number + 1, last - 1)].machine
+        following = state.shop.recipes[next_machine, product]
+        longest = following.rate * following.max_run
+        if longest < missing:
+            return float(missing - longest * (1 + below(state.walker, int(missing / longest))))
+    # Enough for whole orders.
+    book_edits(state)
+    points, account = state.ledger.points, state.ledger.products[product]
+    skips, added, covered = 1 + few(state, 0.6), 0.0, 0.0
+    for point in range(account.low, min(account.high + _LOOK_AHEAD, account.last)):
+        added += points[point].change
+        short = -points[point].stock - added
+        if short > covered + points[point].slack:
+            if skips == 0 or (covered > 0 and short > min(most, missing * (1 - 1e-9))):
+                break
+            covered, skips = short, skips - 1
+    return covered
+
+
+@inner
+def _place(
+    state: State, run: int, machine: int, product: int, quantity: float, since: float
+) -> bool:
+    """Where the run would overlap others, chance decides which go first."""
+    runs, recipe = state.runs, state.shop.recipes[machine, product]
+    if runs.machines[machine].runs >= runs.machines[machine].max_runs:
+        return False
+    book_edits(state)
+    length = quantity / recipe.rate
+    since -= state.ledger.products[product].period * chance(state, 0.1)
+    start = latest_start(state, product, since, quantity, recipe.rate)
+    start = min(start, state.shop.horizon - length)
+    reach = (length + recipe.setup_time) * (1.2 - 2 * uniform(state.walker) ** 2)
+    before = run_before(state, machine, start + min(reach, 0.5 * (length + recipe.setup_time)))
+    link(state, run, before, product, start, length)
+    end_by(state, run, runs.all[runs.all[run].after].setup_start)
+    settle(state, run, ALL_MOVE)
+    return True
+
+
+@inner
+def _follow_up(state: State, count: int) -> bool:
+    """Let the runs that the lifted ones had pushed ahead fall back."""
+    for number in range(count - 1, -1, -1):
+        run = state.lifted[number].before
+        close_hole(state, run)
+        for _ in range(_LOOK_AHEAD):
+            if is_sentinel(state, run) or state.runs.all[run].machine == NOWHERE:
+                break
+            if not _holds_stock(state, run) or not slide_late(state, run):
+                break
+            run = state.runs.all[run].before
+    return True
+
+
+@inner
+def _holds_stock(state: State, run: int) -> bool:
+    """False where the run is plainly just in time, which saves trying to delay it."""
+    it = state.runs.all[run]
+    point = state.ledger.points[point_after(state, it.product, it.start)]
+    return bool(point.stock > point.slack or point.time > it.end + state.shop.instant)

@@ -1,0 +1,348 @@
+"""Moves for long runs: change a run's length or place, while its neighbours move or shrink."""
+
+from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit_lssp.moves.draws import (
+    any_maker,
+    any_product,
+    any_run,
+    chance,
+    few,
+    sibling,
+    some_hours,
+    some_stock,
+)
+from schedkit_lssp.moves.journal import first_down_after, is_sentinel, new_run
+from schedkit_lssp.moves.layout import NOWHERE, State
+from schedkit_lssp.moves.ledger import point_after
+from schedkit_lssp.moves.placing import (
+    begin_from,
+    close_hole,
+    end_by,
+    lift,
+    link,
+    quantity_of,
+    run_before,
+    settle,
+    setup_after,
+    shift,
+    stretch,
+)
+from schedkit_lssp.moves.relot import slide_late
+
+
+@inner
+def resize(state: State) -> bool:
+    """Change a run's length, mostly so that its stock or a neighbour's hits zero."""
+    runs = state.runs
+    run, at_end, rigid = any_run(state), chance(state, 0.5), few(state, 0.6)
+    other = _along(state, run, rigid + 1, at_end)
+    if chance(state, 0.3) and not is_sentinel(state, other):
+        it = runs.all[other]
+        hours = some_stock(state, it.product, it.start) / _rate(state, other)
+    else:
+        hours = _resizing(state, run, at_end)
+    _grow(state, run, hours, at_end, rigid)
+    return hours != 0 and _make_up(state)
+
+
+@inner
+def pass_on(state: State) -> bool:
+    """Pass some quantity between two runs of a product."""
+    run = any_run(state)
+    other = sibling(state, run, state.runs.all[run].product, 1 + few(state, 0.3))
+    if other == NOWHERE:
+        return False
+    quantity = _resizing(state, run, True) * _rate(state, run)
+    giver, taker = (other, run) if quantity > 0 else (run, other)
+    it = state.runs.all[giver]
+    quantity = min(abs(quantity), (it.end - it.start - it.min_run) * _rate(state, giver))
+    _grow(state, giver, -quantity / _rate(state, giver), chance(state, 0.5), 0)
+    _grow(state, taker, quantity / _rate(state, taker), chance(state, 0.5), few(state, 0.7))
+    return quantity > 0 and _make_up(state)
+
+
+@inner
+def delay(state: State) -> bool:
+    run = any_run(state)
+    it = state.runs.all[run]
+    if chance(state, 0.3):
+        return slide_late(state, run)
+    hours = some_hours(state, it.product)
+    if chance(state, 0.5):
+        hours = some_stock(state, it.product, it.start) / _rate(state, run)
+    shift(state, run, hours)
+    settle(state, run, few(state, 0.7))
+    return hours != 0 and _make_up(state)
+
+
+@inner
+def reorder(state: State) -> bool:
+    """Move a run or two past a few others on their machine."""
+    runs = state.runs
+    run, later, steps = any_run(state), chance(state, 0.5), 1 + few(state, 0.6)
+    for _ in range(1 + few(state, 0.25)):
+        it = runs.all[run]
+        trailing, other = _along(state, run, 1, not later), _along(state, run, steps, later)
+        if is_sentinel(state, other):
+            return False
+        length, before = it.end - it.start, it.before
+        lift(state, run)
+        edge = runs.all[other].end if later else runs.all[other].setup_start
+        _put(
+            state, run, other if later else runs.all[other].before, it.product, length, edge, later
+        )
+        settle(state, run, steps + few(state, 0.6))
+        close_hole(state, before)
+        if is_sentinel(state, trailing) or runs.all[trailing].machine == NOWHERE:
+            break
+        run = trailing
+    return True
+
+
+@inner
+def relocate(state: State) -> bool:
+    """Move a run, or a part of it, to another place and perhaps another machine."""
+    run = any_run(state)
+    it = state.runs.all[run]
+    product, start, quantity = it.product, it.start, quantity_of(state, run)
+    machine = any_maker(state, product) if chance(state, 0.5) else it.machine
+    recipe = state.shop.recipes[machine, product]
+    time = start + state.ledger.products[product].period * (4 * uniform(state.walker) - 2)
+    spare = quantity - it.min_run * _rate(state, run)
+    part = max(abs(_resizing(state, run, True)) * _rate(state, run), recipe.rate * recipe.min_run)
+    if part < spare and chance(state, 0.7):
+        time += (it.end - start) * uniform(state.walker) + state.ledger.products[product].period
+        _grow(state, run, -part / _rate(state, run), chance(state, 0.5), 0)
+        run, quantity = new_run(state), part
+    else:
+        _remove(state, run)
+    _insert(state, run, machine, product, quantity / recipe.rate, time)
+    return _make_up(state)
+
+
+@inner
+def swap(state: State) -> bool:
+    """Two runs trade places, keeping either their quantities or the places' lengths."""
+    runs = state.runs
+    one = any_run(state)
+    a = runs.all[one]
+    other = _along(state, one, 2 + few(state, 0.6), True)
+    if chance(state, 0.5):
+        time = a.start + state.ledger.products[a.product].period * (2 * uniform(state.walker) - 0.5)
+        other = run_before(state, any_maker(state, a.product), time)
+    b = runs.all[other]
+    if is_sentinel(state, other) or a.product == b.product or one in (b.before, b.after):
+        return False
+    rate_a = state.shop.recipes[b.machine, a.product].rate
+    rate_b = state.shop.recipes[a.machine, b.product].rate
+    if rate_b == 0:
+        return False
+    hours_a, hours_b = b.end - b.start, a.end - a.start
+    if chance(state, 0.7):
+        hours_a, hours_b = quantity_of(state, one) / rate_a, quantity_of(state, other) / rate_b
+    product_a, product_b = a.product, b.product
+    _replace(state, one, product_b, hours_b)
+    if b.machine == NOWHERE:
+        return False
+    _replace(state, other, product_a, hours_a)
+    return True
+
+
+@inner
+def merge(state: State) -> bool:
+    """Another run of the product takes over a run's quantity."""
+    runs = state.runs
+    run, later = any_run(state), chance(state, 0.5)
+    other = sibling(state, run, runs.all[run].product, 1 if later else -1)
+    if other == NOWHERE:
+        return False
+    hours, at_end = quantity_of(state, run) / _rate(state, other), later == chance(state, 0.15)
+    _remove(state, run)
+    _grow(state, other, hours, at_end, few(state, 0.8))
+    return _make_up(state)
+
+
+@inner
+def add(state: State) -> bool:
+    """A new run, for a checkpoint of any product."""
+    points = state.ledger.points
+    product = below(state.walker, len(state.ledger.products))
+    account = state.ledger.products[product]
+    if account.first == account.last or account.first_maker == account.last_maker:
+        return False
+    point = account.first + below(state.walker, account.last - account.first)
+    for _ in range(4):
+        if points[point].stock > -points[point].slack:
+            point = account.first + below(state.walker, account.last - account.first)
+    set_keys(state.walker, point, point)
+    machine = any_maker(state, product)
+    hours = -points[point].stock / state.shop.recipes[machine, product].rate
+    if hours <= state.shop.instant or chance(state, 0.2):
+        hours = abs(some_hours(state, product))
+    time = points[point].time - hours - account.period * few(state, 0.5) * uniform(state.walker)
+    _insert(state, new_run(state), machine, product, hours, time)
+    return _make_up(state)
+
+
+@inner
+def drop(state: State) -> bool:
+    _remove(state, any_run(state))
+    return True
+
+
+@inner
+def change_product(state: State) -> bool:
+    run = any_run(state)
+    it = state.runs.all[run]
+    old, new = it.product, any_product(state, it.machine)
+    heir = sibling(state, run, old, 1 if chance(state, 0.5) else -1)
+    lost = quantity_of(state, run)
+    _replace(state, run, new, it.end - it.start)
+    if heir != NOWHERE and state.runs.all[heir].machine != NOWHERE and chance(state, 0.6):
+        _grow(state, heir, lost / _rate(state, heir), chance(state, 0.5), few(state, 0.7))
+    return bool(old != new)
+
+
+@inner
+def pause(state: State) -> bool:
+    """Cut a run at a due time, and shrink one of its pieces there."""
+    runs, points = state.runs, state.ledger.points
+    run = any_run(state)
+    it = runs.all[run]
+    product, end = it.product, it.end
+    cut = points[
+        point_after(state, product, it.start + (end - it.start) * uniform(state.walker))
+    ].time
+    if cut >= end - state.shop.instant:
+        return False
+    hours = abs(some_hours(state, product))
+    if chance(state, 0.7):
+        hours = abs(some_stock(state, product, cut - state.shop.instant)) / _rate(state, run)
+    hours = min(hours, cut - it.start - max(it.min_run, state.shop.instant))
+    if hours < state.shop.instant:
+        return False
+    stretch(state, run, cut - hours - end, True)
+    rest = new_run(state)
+    link(state, rest, run, product, cut, end - cut + hours * chance(state, 0.6))
+    settle(state, rest, few(state, 0.6))
+    return _make_up(state)
+
+
+@inner
+def _rate(state: State, run: int) -> float:
+    return float(state.shop.recipes[state.runs.all[run].machine, state.runs.all[run].product].rate)
+
+
+@inner
+def _along(state: State, run: int, steps: int, later: bool) -> int:
+    """The run that many places on, or the sentinel there."""
+    for _ in range(steps):
+        run = int(state.runs.all[run].after if later else state.runs.all[run].before)
+        if is_sentinel(state, run):
+            break
+    return run
+
+
+@inner
+def _resizing(state: State, run: int, at_end: bool) -> float:
+    runs, draw = state.runs, uniform(state.walker)
+    it = runs.all[run]
+    hours = 0.0
+    if draw < 0.5:
+        time = it.start + (it.end - it.start) * uniform(state.walker) if at_end else it.start
+        hours = -some_stock(state, it.product, time) / _rate(state, run)
+    elif draw < 0.6:
+        hours = it.setup_start - runs.all[it.before].end
+        if at_end:
+            hours = runs.all[it.after].setup_start - it.end
+    return hours if abs(hours) > state.shop.instant else some_hours(state, it.product)
+
+
+@inner
+def _grow(state: State, run: int, hours: float, at_end: bool, rigid: int) -> None:
+    """Within the run's limits. A resumed piece may shrink to nothing."""
+    it = state.runs.all[run]
+    if it.machine == NOWHERE:
+        return
+    length, longest = it.end - it.start, state.shop.recipes[it.machine, it.product].max_run
+    wanted = min(max(length + hours, it.min_run), longest)
+    if wanted < state.shop.instant:
+        _remove(state, run)
+        return
+    stretch(state, run, wanted - length, at_end)
+    if wanted > length:
+        _avoid_downtime(state, run)
+        settle(state, run, rigid)
+
+
+@inner
+def _avoid_downtime(state: State, run: int) -> None:
+    """Move to the side of a downtime that holds most of the run, and cut what still reaches one."""
+    it, shop = state.runs.all[run], state.shop
+    machine = state.runs.machines[it.machine]
+    down = first_down_after(state, it.machine, (it.setup_start + it.end) / 2)
+    if machine.first_down == machine.last_down:
+        return
+    opens = shop.down_ends[down - 1] if down > machine.first_down else 0.0
+    closes = shop.down_starts[down] if down < machine.last_down else shop.horizon
+    stretch(state, run, min(closes - opens - (it.end - it.setup_start), 0.0), True)
+    shift(state, run, max(opens - it.setup_start, 0.0) + min(closes - it.end, 0.0))
+
+
+@inner
+def _make_up(state: State) -> bool:
+    """Perhaps let another run of the product make what the last neighbour to shrink has lost."""
+    run = state.pending.victim
+    if run != NOWHERE and state.pending.victim_loss > 0 and chance(state, 0.6):
+        other = sibling(state, run, state.runs.all[run].product, 1 if chance(state, 0.5) else -1)
+        if other != NOWHERE:
+            hours = state.pending.victim_loss / _rate(state, other)
+            _grow(state, other, hours, chance(state, 0.5), few(state, 0.7))
+    return True
+
+
+@inner
+def _remove(state: State, run: int) -> None:
+    before = state.runs.all[run].before
+    lift(state, run)
+    close_hole(state, before)
+
+
+@inner
+def _put(
+    state: State, run: int, before: int, product: int, length: float, edge: float, ends: bool
+) -> None:
+    """Link a run so that it `ends` at `edge`, or else its set-up starts there."""
+    it = state.runs.all[run]
+    start = edge - length if ends else edge + setup_after(state, before, product)[0]
+    link(state, run, before, product, start, length)
+    longest = state.shop.recipes[it.machine, product].max_run
+    stretch(state, run, min(max(length, it.min_run), longest) - length, not ends)
+    _avoid_downtime(state, run)
+
+
+@inner
+def _insert(state: State, run: int, machine: int, product: int, hours: float, time: float) -> None:
+    """Into the gap at that time, or next to the run there."""
+    runs = state.runs
+    before = run_before(state, machine, time + hours / 2)
+    free, taken = runs.all[before].end, runs.all[runs.all[before].after].setup_start
+    edge = min(max(time + hours, free), taken)
+    if edge - hours < free:
+        edge = min(taken, free + hours) if chance(state, 0.5) else free + hours
+    _put(state, run, before, product, hours, edge, True)
+    if chance(state, 0.5):
+        end_by(state, run, runs.all[runs.all[run].after].setup_start)
+    else:
+        begin_from(state, run, free)
+    settle(state, run, few(state, 0.7))
+
+
+@inner
+def _replace(state: State, run: int, product: int, hours: float) -> None:
+    it = state.runs.all[run]
+    ends, before = chance(state, 0.5), it.before
+    edge = it.end if ends else it.setup_start
+    lift(state, run)
+    _put(state, run, before, product, hours, edge, ends)
+    settle(state, run, few(state, 0.7))

@@ -1,0 +1,74 @@
+"""The search kernel: every kind of move, and how often each regime draws it."""
+
+from enum import IntEnum
+
+from schedkit.compiled import NO_MOVE, Orders, inner, kernel, take_steps
+from schedkit_lssp.moves import relot, reshape
+from schedkit_lssp.moves.journal import commit, conclude, has_spares, save, undo
+from schedkit_lssp.moves.layout import NOWHERE, State
+
+
+class Kind(IntEnum):
+    RELOT = 0
+    CHANGE_MACHINE = 1
+    EJECT = 2
+    EXCHANGE = 3
+    RESIZE = 4
+    PASS_ON = 5
+    DELAY = 6
+    REORDER = 7
+    RELOCATE = 8
+    SWAP = 9
+    MERGE = 10
+    ADD = 11
+    DROP = 12
+    CHANGE_PRODUCT = 13
+    PAUSE = 14
+
+
+@kernel
+def steps(state: State, orders: Orders) -> None:
+    take_steps(state, orders, _propose, commit, undo, save)
+
+
+@inner
+def _propose(state: State, kind: int, limit: float) -> float:
+    state.pending.victim = NOWHERE
+    if state.pending.live == 0:
+        kind = Kind.ADD.value
+    if not has_spares(state):
+        kind = Kind.MERGE.value
+    return conclude(state) if _try(state, kind) else NO_MOVE
+
+
+@inner
+def _try(state: State, kind: int) -> bool:
+    if kind == Kind.RELOT:
+        return relot.relot(state)
+    if kind == Kind.CHANGE_MACHINE:
+        return relot.change_machine(state)
+    if kind == Kind.EJECT:
+        return relot.eject(state)
+    if kind == Kind.EXCHANGE:
+        return relot.exchange(state)
+    if kind == Kind.RESIZE:
+        return reshape.resize(state)
+    if kind == Kind.PASS_ON:
+        return reshape.pass_on(state)
+    if kind == Kind.DELAY:
+        return reshape.delay(state)
+    if kind == Kind.REORDER:
+        return reshape.reorder(state)
+    if kind == Kind.RELOCATE:
+        return reshape.relocate(state)
+    if kind == Kind.SWAP:
+        return reshape.swap(state)
+    if kind == Kind.MERGE:
+        return reshape.merge(state)
+    if kind == Kind.ADD:
+        return reshape.add(state)
+    if kind == Kind.DROP:
+        return reshape.drop(state)
+    if kind == Kind.CHANGE_PRODUCT:
+        return reshape.change_product(state)
+    return reshape.pause(state)

@@ -1,0 +1,94 @@
+"""Removes what saves nothing: spare runs, pauses, and making things early."""
+
+from schedkit_lssp.plant import Lanes, Line, Lot, Plant
+from schedkit_lssp.stock import Stock
+
+_MOST_ROUNDS = 6
+# Of the plan's cost: a change this small is rounding.
+_NO_CHANGE = 1e-11
+
+
+def tidy(plant: Plant, lanes: Lanes) -> Lanes:
+    lanes = [list(lots) for lots in lanes]
+    stock = Stock(plant, lanes)
+    noise = _NO_CHANGE * (stock.cost() + plant.run_costs(lanes))
+    for _ in range(_MOST_ROUNDS):
+        count = sum(map(len, lanes))
+        _delay_all(plant, lanes, stock, noise)
+        for line, lots in zip(plant.lines, lanes, strict=True):
+            number = 0
+            while number < len(lots):
+                if not (
+                    _join(line, lots, number, stock, noise)
+                    or _drop(line, lots, number, stock, noise)
+                ):
+                    number += 1
+        if count == sum(map(len, lanes)):
+            break
+    return lanes
+
+
+def delayed(plant: Plant, lanes: Lanes) -> Lanes:
+    """The same lots in the same order, each as late as its orders allow."""
+    lanes = [list(lots) for lots in lanes]
+    _delay_all(plant, lanes, Stock(plant, lanes), float("inf"))
+    return lanes
+
+
+def _delay_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
+    places = [(lot.end, m, n) for m, lots in enumerate(lanes) for n, lot in enumerate(lots)]
+    for _, machine, number in sorted(places, reverse=True):
+        line, lots = plant.lines[machine], lanes[machine]
+        lot, limit = lots[number], plant.horizon
+        if number + 1 < len(lots):
+            limit = lots[number + 1].start - line.setup(lot.product, lots[number + 1].product).time
+        if limit <= lot.end:
+            continue
+        rate = line.recipes[lot.product].rate
+        span = line.setup(line.product_before(lots, number), lot.product).time + lot.length
+        end = line.closing(min(limit, lot.end + stock.slack(lot, rate)), span)
+        later = Lot(lot.product, end - lot.length, end)
+        if end > lot.end and stock.trade([lot], [later], rate, noise):
+            lots[number] = later
+
+
+def _join(line: Line, lots: list[Lot], number: int, stock: Stock, noise: float) -> bool:
+    """Make a lot and the next one run, in the place of either."""
+    if number + 1 == len(lots) or lots[number].product != lots[number + 1].product:
+        return False
+    first, second = lots[number : number + 2]
+    product, length = first.product, first.length + second.length
+    recipe, setup = (
+        line.recipes[product],
+        line.setup(line.product_before(lots, number), product).time,
+    )
+    if length > recipe.max_run * (1 + 1e-12):
+        return False
+    for start in (second.end - length, first.start):
+        joined = Lot(product, start, start + length)
+        fits = line.opening(start - setup, setup + length)[0] == start - setup
+        if fits and stock.trade(
+            [first, second], [joined], recipe.rate, line.setup(product, product).cost + noise
+        ):
+            lots[number : number + 2] = [joined]
+            return True
+    return False
+
+
+def _drop(line: Line, lots: list[Lot], number: int, stock: Stock, noise: float) -> bool:
+    lot, previous = lots[number], line.product_before(lots, number)
+    recipe = line.recipes[lot.product]
+    saving = line.setup(previous, lot.product).cost + recipe.run_cost * lot.length
+    if number + 1 < len(lots):
+        following = lots[number + 1]
+        old, new = (line.setup(before, following.product) for before in (lot.product, previous))
+        free = lots[number - 1].end if number else line.ready
+        free = max(free, line.stretch((following.start + following.end) / 2)[0])
+        too_short = following.length < line.min_run(previous, following.product)
+        if too_short or (new.time > old.time and following.start - new.time < free):
+            return False
+        saving += old.cost - new.cost
+    if not stock.trade([lot], [], recipe.rate, saving + noise):
+        return False
+    del lots[number]
+    return True
