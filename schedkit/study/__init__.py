@@ -1,1 +1,63 @@
-"""Comparative studies."""
+"""Comparative studies: instances × algorithms × seeds, stored run by run and reported."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from schedkit.core.errors import InputWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["report", "run"]
+
+
+def run(
+    study: str | PathLike[str] | Mapping[str, Any],
+    directory: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Do the runs that `directory` lacks, write its report, and return one row per run.
+
+    `study` is the path of a study file, or a mapping with the same keys, whose `instances` may
+    also be Problem objects. Without a `directory` nothing is kept. Runs go to `workers` local
+    processes (by default the usable cores) or to the Dask cluster at `scheduler`.
+    `progress(done, total)` is called at the start and after every run.
+
+    Raises InputError, before any run starts, for a faulty study.
+    """
+    from tempfile import TemporaryDirectory
+
+    from schedkit.study.conduct import Watcher, conduct
+    from schedkit.study.grid import lay_out
+    from schedkit.study.results import Results
+
+    class Caller(Watcher):
+        def advanced(self, results: Results) -> None:
+            if progress is not None:
+                progress(results.done, results.total)
+
+        def waiting(self, reason: str) -> None:
+            warnings.warn(reason, InputWarning, stacklevel=1)
+
+    grid = lay_out(study)
+    with ExitStack() as cleanup:
+        folder = cleanup.enter_context(TemporaryDirectory()) if directory is None else directory
+        results = conduct(grid, Path(folder), Caller(), workers, scheduler, retry_failed)
+    return results.frame() if directory is None else report(directory)
+
+
+def report(directory: str | PathLike[str]) -> pd.DataFrame:
+    """Redraw a study's tables and report from its stored runs, and return one row per run."""
+    from schedkit.study.publish import publish
+
+    return publish(Path(directory)).results.frame()

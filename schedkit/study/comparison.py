@@ -1,0 +1,124 @@
+"""Puts a study's runs on an equal footing, and says what they show."""
+
+from collections import Counter
+from collections.abc import Iterator
+from statistics import fmean
+
+import numpy as np
+
+from schedkit.core.board import PROOF_GAP
+from schedkit.report.text import count
+from schedkit.study.results import Results
+from schedkit.study.significance import LEVEL, instances_needed, rank_tests
+from schedkit.study.store import Record
+
+PENALTY = 1.0
+"""A run without a plan scores the worst gap on its instance, plus this."""
+
+_OVERRUN_SECONDS = 1.0
+_MOST_NAMES = 4
+
+
+class Comparison:
+    """Holds only the seeds of an instance that every algorithm has finished."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.manifest = results, results.manifest
+        self.labels = list(self.manifest.algorithms)
+        self.yardsticks = results.yardsticks()
+        finished = results.finished()
+        entrants = Counter((slot.instance, slot.seed) for slot, _ in finished)
+        self.runs: dict[str, dict[str, list[Record]]] = {}
+        """By instance and label."""
+        for slot, record in finished:
+            if entrants[slot.instance, slot.seed] == len(self.labels):
+                cell = self.runs.setdefault(slot.instance, {}).setdefault(slot.algorithm, [])
+                cell.append(record)
+        self.instances = [name for name in self.runs if name in self.yardsticks]
+        """Those on which there is a cost to measure against."""
+        rows = [self._scores(name) for name in self.instances]
+        self.scores = np.array(rows).reshape(len(rows), len(self.labels))
+        self.tests = rank_tests(self.scores) if rows else None
+
+    def gaps(self, instance: str, label: str) -> list[float]:
+        """Of the runs that found a plan."""
+        costs = (record.plan_cost for record in self.runs[instance][label])
+        return [self.yardsticks[instance].gap(cost) for cost in costs if cost is not None]
+
+    def _scores(self, instance: str) -> list[float]:
+        gaps = [self.gaps(instance, label) for label in self.labels]
+        seeds = len(self.runs[instance][self.labels[0]])
+        penalty = PENALTY + max((gap for own in gaps for gap in own), default=0.0)
+        return [round(fmean(own + [penalty] * (seeds - len(own))), 6) for own in gaps]
+
+    def conclusion(self) -> tuple[str, str]:
+        """A headline and its grounds."""
+        tests, needed = self.tests, instances_needed(len(self.labels))
+        have = count(len(self.instances), "instance")
+        if tests is None:
+            return "Too little data to conclude", "No instance has a plan from a finished round."
+        if len(self.labels) == 1:
+            return "Nothing to compare", "The study has one algorithm."
+        if len(self.instances) < needed:
+            return "Too little data to conclude", (
+                f"With {have}, no difference could be significant at the {LEVEL:.0%} level. "
+                f"Comparing {len(self.labels)} algorithms takes at least {needed} instances; "
+                "more seeds do not help."
+            )
+        apart = [pair for pair in tests.pairs if tests.separates(pair)]
+        if not apart:
+            return "No significant difference", (
+                f"On {have}, no pair differs at the {LEVEL:.0%} level. That does not show that "
+                "the algorithms are equal: there may be too little data to conclude."
+            )
+        leader = tests.order()[0]
+        beaten = [self.labels[pair.second] for pair in apart if pair.first == leader]
+        verdict = f"significantly better than {_some(beaten)}"
+        return f"{self.labels[leader]} ranks first", (
+            f"On {have} it is {verdict if beaten else 'not significantly better than any other'}. "
+            f"Of {count(len(tests.pairs), 'pair')}, {len(apart)} can be told apart "
+            f"at the {LEVEL:.0%} level."
+        )
+
+    def caveats(self) -> Iterator[str]:
+        results, limit = self.results, self.manifest.time_limit
+        records = [record for _, record in results.finished()]
+        if results.done < results.total:
+            yield (
+                f"The study is unfinished: {results.done:,} of {results.total:,} runs are done. "
+                "Only seeds that every algorithm has finished are compared."
+            )
+        if failed := sum(record.status == "failed" for record in records):
+            yield f"{count(failed, 'run')} failed. A failed run counts as one without a plan."
+        if unsolved := [name for name in self.runs if name not in self.yardsticks]:
+            yield f"Left out of the comparison, since no run found a plan: {_some(unsolved)}."
+        if limit and (late := self._overruns(limit)):
+            yield f"Runs of {_some(late)} overran the time limit by more than a second."
+        if improved := self._improved():
+            yield f"The given best-known cost was beaten, and replaced, on {_some(improved)}."
+        if len({str(r.study.versions) for r in records if r.study.versions}) > 1:
+            yield "The runs were made with different versions of the software."
+        if len({r.study.hardware.get("cpu") for r in records if r.study.hardware}) > 1:
+            yield "The runs were made on different processors, so their times do not compare."
+
+    def _overruns(self, limit: float) -> list[str]:
+        late = (
+            slot.algorithm
+            for slot, record in self.results.finished()
+            if record.status != "failed" and record.seconds > limit + _OVERRUN_SECONDS
+        )
+        return list(dict.fromkeys(late))
+
+    def _improved(self) -> list[str]:
+        given = {name: facts["best_known"] for name, facts in self.manifest.instances.items()}
+        return [
+            name
+            for name, yardstick in self.yardsticks.items()
+            if given[name] is not None and yardstick.gap(given[name]) > PROOF_GAP
+        ]
+
+
+def _some(names: list[str]) -> str:
+    if len(names) > _MOST_NAMES + 1:
+        names = [*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -1,0 +1,110 @@
+"""Writes a study's tables and its page from the stored runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from markupsafe import Markup
+
+from schedkit.core.atomic import write_atomically
+from schedkit.core.charts import Table
+from schedkit.report import page
+from schedkit.report.text import count
+from schedkit.study import figures, tables, typeset
+from schedkit.study.comparison import PENALTY, Comparison
+from schedkit.study.curves import Effort
+from schedkit.study.results import Results
+from schedkit.study.store import HTML, LATEX, MARKDOWN, Manifest, Store
+
+_SCORING = (
+    "Gaps are those of the plans found. Ranks and tests use one score per instance: the mean gap "
+    "over the seeds, in which a run without a plan counts as the worst gap on that instance plus "
+    f"{100 * PENALTY:g} points."
+)
+
+
+def publish(directory: Path) -> Comparison:
+    store = Store(directory)
+    results = Results.read(store, store.manifest())
+    results.write_csv(directory)
+    comparison = Comparison(results)
+    name, subtitle = results.manifest.name, design_line(results.manifest)
+    remarks = [subtitle, "{}. {}".format(*comparison.conclusion()), *comparison.caveats()]
+    remarks += [tables.friedman_line(comparison), _SCORING]
+    made = (make(comparison) for make in (tables.summary, tables.by_instance, tables.pairwise))
+    shown = [table for table in made if table.rows]
+    documents = {
+        MARKDOWN: typeset.markdown(name, remarks, shown),
+        LATEX: typeset.latex(name, remarks, shown),
+        HTML: page.page(name, _blocks(comparison), subtitle),
+    }
+    for file, text in documents.items():
+        write_atomically(directory / file, text.encode(errors="backslashreplace"))
+    return comparison
+
+
+def design_line(manifest: Manifest) -> str:
+    sizes = {"instance": manifest.instances, "algorithm": manifest.algorithms}
+    grid = [count(len(items), noun) for noun, items in (sizes | {"seed": manifest.seeds}).items()]
+    budget = [f"{manifest.time_limit:g} s"] if manifest.time_limit else []
+    budget += [count(manifest.iterations, "iteration")] if manifest.iterations else []
+    return f"{' × '.join(grid)}, {' or '.join(budget)} per run on one worker"
+
+
+def _blocks(comparison: Comparison) -> Iterator[Markup]:
+    tests, results = comparison.tests, comparison.results
+    decided = tests is not None and any(map(tests.separates, tests.pairs))
+    tone, caveats = "good" if decided else "doubtful", list(comparison.caveats())
+    yield page.block("verdict", tone, *comparison.conclusion(), [], [], caveats)
+    yield _table(tables.summary(comparison), _SCORING)
+    if tests is not None and tests.pairs:
+        yield _chart(
+            "Critical-difference diagram",
+            figures.critical_difference(comparison.labels, tests),
+            "Rank 1 is best. A bar joins algorithms that Wilcoxon's test with Holm's correction "
+            f"does not tell apart. {tables.friedman_line(comparison)}",
+        )
+        yield _table(
+            tables.pairwise(comparison),
+            "Two-sided, over instances. The effect r is the rank-biserial correlation: 0 for an "
+            "even match, 1 if one algorithm is ahead wherever they differ.",
+        )
+    if tests is not None:
+        yield from _charts(comparison, tests.order())
+    yield _table(tables.by_instance(comparison), "(2/5) marks a mean of 2 plans from 5 runs.")
+    for table in (tables.failures(results), tables.machines(results)):
+        if table.rows:
+            yield page.section(table.title, page.table(table))
+
+
+def _charts(comparison: Comparison, order: list[int]) -> Iterator[Markup]:
+    effort = Effort(comparison)
+    yield _chart(
+        "Gap to the best known",
+        figures.gaps(comparison, order),
+        "A point per instance on which the algorithm found a plan.",
+    )
+    yield _chart(
+        "Convergence",
+        figures.convergence(comparison, effort),
+        "The median run, in a band from the lower to the upper quartile. A line starts once half "
+        "of the runs have a plan, and a band once three quarters do.",
+    )
+    yield _chart(
+        "Performance profiles",
+        figures.profiles(comparison),
+        "The share of instances on which an algorithm is within a factor of the best one. "
+        "Higher is better.",
+    )
+    yield _chart(
+        "Time to target",
+        figures.time_to_target(comparison, effort),
+        f"The share of runs within {100 * comparison.manifest.target_gap:g}% of the best known.",
+    )
+
+
+def _table(table: Table, hint: str) -> Markup:
+    return _chart(table.title, page.table(table), hint)
+
+
+def _chart(title: str, content: Markup, hint: str) -> Markup:
+    return page.section(title, page.paragraph(hint, "muted"), content)
