@@ -7,14 +7,16 @@ import typer
 
 import schedkit
 from schedkit import files
-from schedkit.cli.failure import NO_PLAN, OK
+from schedkit.cli.failure import NO_PLAN, OK, debugging
 from schedkit.cli.options import AllRows, AsJson, Debug, InstanceFile, PluginFiles, ResultFile
 from schedkit.cli.outputs import PAGES, is_page, present
 from schedkit.cli.streams import tell, working
 from schedkit.core.errors import InputError
 from schedkit.core.result import Result
-from schedkit.report import write_report
+from schedkit.report.contents import contents_of
 from schedkit.report.recheck import rechecked
+
+_NOT_PROVED_AGAIN = "Any bound or proof is the result file's, for the instance as it was then."
 
 
 def check(
@@ -44,6 +46,7 @@ def report(
     debug: Debug = False,
 ) -> None:
     """Check a plan and write its report, one offline HTML page."""
+    from schedkit.report.html import write_page
     from schedkit.report.summary import verdict_line
 
     if not is_page(output):
@@ -57,7 +60,13 @@ def report(
             if warning not in recorded.warnings:
                 tell(warning, "warning")
         warnings = tuple(dict.fromkeys([*warned, *checked.warnings]))
-        write_report(problem, checked.model_copy(update={"warnings": warnings}), output)
-    tell(verdict_line(checked))
+        checked = checked.model_copy(update={"warnings": warnings})
+        proved = checked.bound is not None or checked.status in ("optimal", "infeasible")
+        remark = _NOT_PROVED_AGAIN if proved else ""
+        contents = contents_of(problem, checked, strict=debugging.get())
+        write_page(contents, output, remark)
+    for warning in contents.warnings:
+        tell(warning, "warning")
+    tell(f"{verdict_line(checked)}. {remark}".strip())
     tell(f"Wrote {output}")
     raise typer.Exit(OK if checked.feasible else NO_PLAN)

@@ -13,6 +13,7 @@ from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem
 from schedkit.core.result import Result
 from schedkit.report import write_report
+from schedkit.report.contents import contents_of
 
 PAGES = (".html", ".htm")
 
@@ -42,7 +43,6 @@ def present(
     if as_json:
         emit(files.to_json(result))
         return
-    from schedkit.report.contents import contents_of
     from schedkit.report.terminal import show_result
 
     with working():

@@ -1,5 +1,6 @@
 """`schedkit solve`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -88,50 +89,52 @@ def solve(
     settings = settings_from(assignments)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    interrupted = False
-    with working() as warned:
-        for output in outputs or ():
-            files.check_output(output, [file, *([start] if start else [])], Result, also=PAGES)
-        problem = schedkit.read(file)
-        earlier = schedkit.read_result(start, problem, stale_ok=True) if start else None
-        until = None if freeze_until is None else _hours(problem, freeze_until)
-        reading = clock.now() - began
-        left = None if time_limit is None else max(time_limit - reading, _LEAST_SECONDS)
-        try:
+    with ExitStack() as to_the_end:
+        with working() as warned:
+            for output in outputs or ():
+                files.check_output(output, [file, *([start] if start else [])], Result, also=PAGES)
+            problem = schedkit.read(file)
+            earlier = schedkit.read_result(start, problem, stale_ok=True) if start else None
+            until = None if freeze_until is None else _hours(freeze_until, problem)
+            reading = clock.now() - began
+            left = None if time_limit is None else max(time_limit - reading, _LEAST_SECONDS)
             with progress_line(left) as progress:
-                result = schedkit.solve(
-                    problem,
-                    algorithm,
-                    time_limit=left,
-                    iterations=iterations,
-                    seed=seed,
-                    workers=workers,
-                    settings=settings,
-                    start=earlier,
-                    freeze_until=until,
-                    progress=progress,
-                    debug=debugging.get(),
-                )
-        except Interrupted as stop:
-            result, interrupted = stop.result, True
-        with uninterrupted() as pressed:
+                try:
+                    result = schedkit.solve(
+                        problem,
+                        algorithm,
+                        time_limit=left,
+                        iterations=iterations,
+                        seed=seed,
+                        workers=workers,
+                        settings=settings,
+                        start=earlier,
+                        freeze_until=until,
+                        progress=progress,
+                        debug=debugging.get(),
+                    )
+                    interrupted = False
+                except Interrupted as stop:
+                    result, interrupted = stop.result, True
+                pressed = to_the_end.enter_context(uninterrupted())
             result = _completed(result, reading, warned)
             faults = write_all(problem, result, outputs or ())
-    interrupted = interrupted or pressed.is_set()
-    try:
-        present(problem, result, as_json=as_json, all_rows=all_rows)
-    finally:
-        _tell_outcome(faults, interrupted)
+        try:
+            present(problem, result, as_json=as_json, all_rows=all_rows)
+        finally:
+            _tell_outcome(faults, interrupted)
     if any(faults.values()):
         raise typer.Exit(BAD_INPUT)
-    raise typer.Exit(INTERRUPTED if interrupted else OK if result.feasible else NO_PLAN)
+    if interrupted or pressed.is_set():
+        raise typer.Exit(INTERRUPTED)
+    raise typer.Exit(OK if result.feasible else NO_PLAN)
 
 
-def _hours(problem: Problem, moment: str) -> float:
+def _hours(moment: str, problem: Problem) -> float:
     try:
-        return float(moment)
-    except ValueError:
-        raise InputError(f"--freeze-until takes a number of hours, not {moment!r}") from None
+        return files.read_moment(moment, problem)
+    except InputError as error:
+        raise InputError(f"--freeze-until: {error}") from None
 
 
 def _completed(result: Result, reading: float, warned: list[str]) -> Result:

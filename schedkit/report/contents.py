@@ -98,6 +98,8 @@ def _costs(result: Result) -> Table:
         [term, cost, round(100 * cost / total, 1) if total else None]
         for term, cost in result.costs.items()
     ]
+    if len(rows) == 1:
+        return Table("Cost", ["term", "cost"], [rows[0][:2]])
     return Table("Cost", ["term", "cost", "share (%)"], [*rows, ["total", total, None]])
 
 

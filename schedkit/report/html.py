@@ -1,15 +1,18 @@
 """The report of a result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from markupsafe import Markup
 
+from schedkit.core.atomic import write_atomically
 from schedkit.core.charts import Chart, Gantt, Lines, Table
 from schedkit.core.result import Result
 from schedkit.report import page, summary
 from schedkit.report.contents import Contents, search_charts
 from schedkit.report.html_gantt import gantt_figure
 from schedkit.report.html_lines import lines_figures
+from schedkit.report.layout import labels_of
 from schedkit.report.text import amount
 
 _ZOOM_HINT = (
@@ -18,17 +21,25 @@ _ZOOM_HINT = (
 )
 
 
-def result_page(contents: Contents) -> str:
+def write_page(contents: Contents, path: Path, remark: str = "") -> None:
+    write_atomically(path, result_page(contents, remark).encode(errors="backslashreplace"))
+
+
+def result_page(contents: Contents, remark: str = "") -> str:
+    """`remark` qualifies the verdict."""
     result = contents.result
     search = summary.search_line(result)
     subtitle = f"{result.problem} · {search or 'checked against the instance'}"
-    return page.page(contents.title, _blocks(contents), subtitle)
+    return page.page(contents.title, [_verdict(contents, remark), *_blocks(contents)], subtitle)
 
 
-def chart_section(chart: Chart, frozen_until: float | None = None) -> Markup:
+def chart_section(
+    chart: Chart, labels: Sequence[str] = (), frozen_until: float | None = None
+) -> Markup:
     if isinstance(chart, Gantt):
         hint = page.paragraph(_ZOOM_HINT, "muted hint")
-        return page.section(chart.title, gantt_figure(chart, frozen_until), hint)
+        figure = gantt_figure(chart, labels or labels_of(chart), frozen_until)
+        return page.section(chart.title, figure, hint)
     if isinstance(chart, Lines):
         return page.section(chart.title, lines_figures(chart))
     return page.section(chart.title, page.table(chart), wide=False)
@@ -36,7 +47,6 @@ def chart_section(chart: Chart, frozen_until: float | None = None) -> Markup:
 
 def _blocks(contents: Contents) -> Iterator[Markup]:
     result = contents.result
-    yield _verdict(contents)
     # Without a feasible plan, the reason matters more than the plan.
     urgent: list[Chart] = []
     if not result.feasible:
@@ -44,8 +54,9 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
     later = [detail for detail in contents.details if detail not in urgent]
     if contents.violations.rows:
         urgent.append(contents.violations)
+    labels = labels_of(*contents.charts)
     for chart in [*urgent, *contents.charts, *later]:
-        yield chart_section(chart, getattr(result, "freeze_until", None))
+        yield chart_section(chart, labels, result.freeze_until)
     search = list(search_charts(result))
     curves = [chart for chart in search if isinstance(chart, Lines)]
     tables = [chart for chart in search if isinstance(chart, Table)]
@@ -54,7 +65,7 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
         yield page.section("Notes", *map(page.paragraph, contents.notes.splitlines()))
 
 
-def _verdict(contents: Contents) -> Markup:
+def _verdict(contents: Contents, remark: str) -> Markup:
     result = contents.result
     whole = sum(map(abs, result.costs.values())) or 1.0
     terms = [
@@ -65,7 +76,7 @@ def _verdict(contents: Contents) -> Markup:
         "verdict",
         summary.tone(result),
         summary.headline(result),
-        summary.explanation(result),
+        f"{summary.explanation(result)} {remark}",
         _figures(result) if result.cost is not None else [],
         terms if len(terms) > 1 else [],
         [*result.warnings, *contents.warnings],

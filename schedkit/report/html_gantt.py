@@ -9,7 +9,7 @@ from markupsafe import Markup
 from schedkit.core.charts import Bar, Gantt
 from schedkit.report.colours import INK, colour, ink_on, pattern
 from schedkit.report.html_axis import Axis
-from schedkit.report.layout import STATE_NAMES, labels_of, lanes_of, span_of, usable_origin
+from schedkit.report.layout import STATE_NAMES, lanes_of, span_of, usable_origin
 from schedkit.report.page import figure, plot_text
 
 _WORK_HEIGHT = 0.72
@@ -30,7 +30,8 @@ _LONGEST_NAME = 24
 _LEGEND_LETTERS = 130
 
 
-def gantt_figure(gantt: Gantt, frozen_until: float | None = None) -> Markup:
+def gantt_figure(gantt: Gantt, labels: Sequence[str], frozen_until: float | None) -> Markup:
+    """`labels` are those of the whole page, so that a product keeps its colour throughout."""
     lanes = lanes_of(gantt)
     first, last = span_of(gantt)
     unit = "hours" if gantt.unit == "h" else gantt.unit
@@ -51,7 +52,8 @@ def gantt_figure(gantt: Gantt, frozen_until: float | None = None) -> Markup:
     ]
     traces += [
         trace("work", label, _work_look(index, label))
-        for index, label in enumerate(labels_of(gantt))
+        for index, label in enumerate(labels)
+        if groups["work", label]
     ]
     layout = {
         "barmode": "overlay",

@@ -5,7 +5,7 @@ import re
 from datetime import datetime, timedelta
 from numbers import Integral, Real
 
-from schedkit.core.charts import Bar, Cell, Gantt, Lines, Series, Table
+from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
 
 STATE_NAMES = {"work": "production", "setup": "set-up", "idle": "idle", "down": "downtime"}
 
@@ -35,9 +35,10 @@ def span_of(gantt: Gantt) -> tuple[float, float]:
     return first, last if last > first else first + 1.0
 
 
-def labels_of(gantt: Gantt) -> list[str]:
-    """What is produced, in an order that does not depend on the plan: P2 comes before P10."""
-    labels = dict.fromkeys(bar.label for bar in gantt.bars if bar.state == "work")
+def labels_of(*charts: Chart) -> list[str]:
+    """What the Gantt charts among these produce. P2 comes before P10."""
+    bars = (bar for chart in charts if isinstance(chart, Gantt) for bar in chart.bars)
+    labels = dict.fromkeys(bar.label for bar in bars if bar.state == "work")
     return sorted(labels, key=lambda label: re.sub(r"\d+", lambda n: n[0].zfill(12), str(label)))
 
 

@@ -27,7 +27,7 @@ def tone(result: Result) -> Tone:
 
 def explanation(result: Result) -> str:
     """What the headline does and does not claim."""
-    until = getattr(result, "freeze_until", None)
+    until = result.freeze_until
     if until is None:
         return _claim(result)
     frozen = f"the work frozen until {moment_text(result.start_date, until)}"

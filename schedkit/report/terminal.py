@@ -1,6 +1,6 @@
 """A result and its charts in a terminal. Nothing here depends on colour."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from rich.console import Console
 from rich.text import Text
@@ -8,6 +8,7 @@ from rich.text import Text
 from schedkit.core.charts import Chart, Gantt, Lines
 from schedkit.report import summary
 from schedkit.report.contents import Contents
+from schedkit.report.layout import labels_of
 from schedkit.report.terminal_gantt import gantt_lines
 from schedkit.report.terminal_lines import curve_lines
 from schedkit.report.terminal_table import table_lines
@@ -45,13 +46,14 @@ def show_result(
         say(summary.explanation(result))
 
 
-def show_charts(console: Console, charts: Iterable[Chart], most_rows: int | None = None) -> None:
+def show_charts(console: Console, charts: Sequence[Chart], most_rows: int | None = None) -> None:
     """Draw each chart under its title. The text in them is never read as markup."""
+    labels = labels_of(*charts)
     for chart in charts:
         rows = _rows_in(chart)
         shown = rows if most_rows is None or rows <= most_rows + _SPARE_ROWS else most_rows
         if isinstance(chart, Gantt):
-            lines = gantt_lines(chart, console.width, console.encoding)
+            lines = gantt_lines(chart, labels, console.width, console.encoding)
         elif isinstance(chart, Lines):
             lines = curve_lines(chart, console.width, console.encoding, shown)
         else:

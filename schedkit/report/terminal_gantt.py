@@ -23,7 +23,8 @@ _KEYS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _LEAST_CELLS = 8
 
 
-def gantt_lines(gantt: Gantt, width: int, encoding: str) -> list[Text]:
+def gantt_lines(gantt: Gantt, labels: Sequence[str], width: int, encoding: str) -> list[Text]:
+    """`labels` are those of all the charts shown, so that a product keeps its key throughout."""
     lanes = lanes_of(gantt)
     if not lanes:
         return [Text("none", "dim")]
@@ -31,7 +32,7 @@ def gantt_lines(gantt: Gantt, width: int, encoding: str) -> list[Text]:
     margin = max(1, min(max(map(cell_len, names)), width // 4))
     cells = max(width - margin - 1, _LEAST_CELLS)
     first, last = span_of(gantt)
-    work = _work_marks(labels_of(gantt))
+    work = _work_marks(labels)
     lines = [
         Text.assemble(fitted(name, margin), " ", *_lane(bars, work, first, last, cells))
         for name, bars in zip(names, lanes.values(), strict=True)
@@ -39,7 +40,11 @@ def gantt_lines(gantt: Gantt, width: int, encoding: str) -> list[Text]:
     axis = axis_lines(first, last, cells, gantt.origin, gantt.unit == "h", encoding[:3] == "utf")
     lines += [Text(" " * (margin + 1)) + line for line in axis]
     states = {bar.state for bars in lanes.values() for bar in bars}
-    products = [(mark, str(label) or STATE_NAMES["work"]) for label, mark in work.items()]
+    products = [
+        (work[label], str(label) or STATE_NAMES["work"])
+        for label in labels_of(gantt)
+        if label != work[label][0]
+    ]
     others = [(mark, STATE_NAMES[state]) for state, mark in _MARKS.items() if state in states]
     scale = f"(one character is {number(float(f'{(last - first) / cells:.2g}'))} {gantt.unit})"
     lines += _legend(products, width, encoding)
@@ -48,16 +53,22 @@ def gantt_lines(gantt: Gantt, width: int, encoding: str) -> list[Text]:
 
 
 def _work_marks(labels: Sequence[str]) -> dict[str, Mark]:
-    """A key for each product: its first or last character if those tell them apart."""
-    names = [str(label) or "W" for label in labels]
-    keys = [_KEYS[index] if index < len(_KEYS) else "*" for index in range(len(names))]
-    for telling in ([name[-1] for name in names], [name[0].upper() for name in names]):
-        if len(set(telling)) == len(names) and set(telling) <= set(_KEYS):
-            keys = telling
+    keys = _keys([str(label) or STATE_NAMES["work"] for label in labels])
     return {
         label: (key, f"{ink_on(colour(index))} on {colour(index)}")
         for index, (label, key) in enumerate(zip(labels, keys, strict=True))
     }
+
+
+def _keys(names: Sequence[str]) -> list[str]:
+    """Each name's first or last character if those tell them apart, or else a free one."""
+    initials = [name if len(name) == 1 else name[0].upper() for name in names]
+    for telling in (initials, [name[-1] for name in names]):
+        if len(set(telling)) == len(names) and set(telling) <= set(_KEYS):
+            return telling
+    own = set(names) & set(_KEYS)
+    free = (key for key in (_KEYS.swapcase() if own else _KEYS) if key not in own)
+    return [name if name in own else next(free, "*") for name in names]
 
 
 def _lane(

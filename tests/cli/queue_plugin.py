@@ -61,7 +61,7 @@ class QueuePlugin(schedkit.Plugin):
     def move(self, problem, solution, rng):
         if problem.quirk == "crash":
             raise ZeroDivisionError("the plugin slipped")
-        if problem.marker and rng.random() < 0.002:
+        if problem.marker:
             Path(problem.marker).touch()
         turns = list(solution.turns)
         first, second = rng.randrange(len(turns)), rng.randrange(len(turns))

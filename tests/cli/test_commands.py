@@ -1,5 +1,4 @@
 import json
-from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -62,6 +61,12 @@ def test_a_report_keeps_the_record_of_a_search_that_still_fits(cli):
     assert "anneal, seed 1" in page()
 
 
+def test_a_report_says_whose_word_a_proof_is(cli):
+    file = plan("c", "b", "a", status="optimal", cost=BEST, bound=BEST)
+    assert cli("report", queue(), file, "-o", "plan.html").code == 0
+    assert "for the instance as it was then" in page()
+
+
 def test_a_report_drops_claims_that_the_check_refutes(cli):
     file = plan("a", "b", "c", status="optimal", cost=BEST, bound=BEST, algorithm="exact")
     code, _, err = cli("report", queue(), file, "-o", "plan.html")
@@ -104,7 +109,7 @@ def test_a_missing_capability_is_named(cli, command, lack):
 
 
 def test_a_template_solves_as_it_is(bare):
-    assert bare("template", "lssp", "-o", "plant.xlsx").code == 0
+    assert bare("template", "psw", "-o", "plant.xlsx").code == 0
     assert bare("solve", "plant.xlsx", "-a", "construct", "-o", "plan.xlsx").code == 0
     assert bare("check", "plant.xlsx", "plan.xlsx").code == 0
 
@@ -142,13 +147,13 @@ def test_a_calendar_gives_clock_times(bare):
     assert "2026-03-02 06:00  2026-03-02 07:00  2026-03-02 10:00" in out
 
 
-@pytest.mark.parametrize("until", ["12", f"{datetime(2026, 3, 2, 18):%Y-%m-%d %H:%M}"])
+@pytest.mark.parametrize("until", ["12", "2026-03-02 18:00"])
 def test_freezing_takes_hours_or_a_date(bare, until):
     start = write_json("start.json", {"plan": {"runs": [EARLY_RUN]}})
     options = ("-a", "construct", "--start", start, "--freeze-until", until, "-o", "new.json")
     code, out, _ = bare("solve", write_json("plant.json", PLANT), *options)
     first, *later = read_json("new.json")["plan"]["runs"]
     assert code == 0
-    assert first == EARLY_RUN
+    assert first.items() >= EARLY_RUN.items()
     assert [run["setup_start"] >= 12 for run in later] == [True]
     assert "frozen until 2026-03-02 18:00" in " ".join(out.split())

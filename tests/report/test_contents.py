@@ -49,6 +49,6 @@ def test_charts_that_fail_do_not_cost_the_report(monkeypatch, tmp_path):
     write_report(problem, result, tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "ZeroDivisionError" in page
-    assert "Plan: runs" in page
+    assert "setup_start" in page
     with pytest.raises(ZeroDivisionError):
         contents_of(problem, result, strict=True)

@@ -39,6 +39,13 @@ def test_every_state_has_a_character_of_its_own():
         assert entry in text
 
 
+def test_a_key_is_never_another_products_name():
+    bars = [Bar("F", 0, 10, "A + B"), Bar("F", 10, 15, "A"), Bar("F", 15, 20, "B")]
+    lines = drawn([Gantt("Plan", ["F"], bars, 20)], width=22).splitlines()
+    assert "F aaaaaaaaaaAAAAABBBBB" in lines
+    assert "a A + B" in lines
+
+
 def test_a_run_shorter_than_a_character_is_still_seen():
     text = drawn([Gantt("Plan", ["F"], [Bar("F", 500, 501, "A")], 1000)], width=22)
     assert "F ..........A........." in text.splitlines()
