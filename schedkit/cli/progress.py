@@ -31,7 +31,9 @@ def progress_line(time_limit: float | None) -> Iterator[Callable[[Progress], Non
         redirect_stdout=False,
         redirect_stderr=False,
     ) as live:
-        yield _Reporter(errors, time_limit, live)
+        reporter = _Reporter(errors, time_limit, live)
+        reporter(Progress(seconds=0))  # Loading the search takes a moment before it first reports.
+        yield reporter
 
 
 class _Reporter:

@@ -1,13 +1,14 @@
 """Everything there is to show of a result, as charts that any view can draw."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
 from schedkit.core.charts import Cell, Chart, Gantt, Lines, Series, Table
+from schedkit.core.evaluation import Violation
 from schedkit.core.problem import Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
@@ -51,11 +52,7 @@ def contents_of(problem: Problem, result: Result, strict: bool = False) -> Conte
         notes=problem.notes or "",
         result=result,
         costs=_costs(result),
-        violations=Table(
-            "Broken rules",
-            ["rule", "place", "amount", "what is wrong"],
-            [[v.rule, v.place, v.amount, v.message] for v in result.violations],
-        ),
+        violations=_violations(result.violations),
         plan=list(_plan_tables(result, origin)),
         charts=charts,
         warnings=warnings,
@@ -89,7 +86,22 @@ def _plugin_charts(problem: Problem, result: Result) -> list[Chart]:
             raise TypeError(f"a chart is a Gantt, Lines or Table, not {type(chart).__name__}")
         if isinstance(chart, Lines) and any(len(s.x) != len(s.y) for s in chart.series):
             raise ValueError(f"a series of {chart.title!r} has x and y of different lengths")
-    return charts
+    if result.feasible:
+        return charts
+    # Printed or pasted alone, the schedule must still say that it cannot be run.
+    return [
+        replace(chart, title=f"{chart.title} (not feasible)") if isinstance(chart, Gantt) else chart
+        for chart in charts
+    ]
+
+
+def _violations(broken: Sequence[Violation]) -> Table:
+    """Without a column of places if the sentences already name them."""
+    if all(part in v.message for v in broken for part in v.place.split(", ")):
+        columns = ["rule", "amount", "what is wrong"]
+        return Table("Broken rules", columns, [[v.rule, v.amount, v.message] for v in broken])
+    columns = ["rule", "place", "amount", "what is wrong"]
+    return Table("Broken rules", columns, [[v.rule, v.place, v.amount, v.message] for v in broken])
 
 
 def _costs(result: Result) -> Table:

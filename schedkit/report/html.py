@@ -60,7 +60,8 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
     search = list(search_charts(result))
     curves = [chart for chart in search if isinstance(chart, Lines)]
     tables = [chart for chart in search if isinstance(chart, Table)]
-    yield from map(chart_section, [*curves, *contents.plan, *tables])
+    closing: list[Chart] = [*curves, *contents.plan, *tables]
+    yield from map(chart_section, closing)
     if contents.notes:
         yield page.section("Notes", *map(page.paragraph, contents.notes.splitlines()))
 

@@ -99,6 +99,7 @@ def _bars(bars: Sequence[Bar], rows: Mapping[str, int], axis: Axis, unit: str) -
 
 def _work_look(index: int, label: str) -> dict[str, Any]:
     fill = colour(index)
+    halo = ", ".join([f"0 0 2px {fill}"] * 4) if pattern(index) else "none"
     hatching = {"shape": pattern(index), "fillmode": "overlay", "fgcolor": "#fff", "size": 6}
     return {
         "width": _WORK_HEIGHT,
@@ -107,7 +108,7 @@ def _work_look(index: int, label: str) -> dict[str, Any]:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": ink_on(fill), "size": 11},
+        "textfont": {"color": ink_on(fill), "size": 11, "shadow": halo},
     }
 
 

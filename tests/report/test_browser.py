@@ -90,5 +90,6 @@ def test_every_bundled_problem_draws_all_its_charts(visit, tmp_path, kind):
     tab = visit((tmp_path / "own.html").read_text(encoding="utf-8"))
     titles = [chart.title for chart in plugin.charts(problem, plan)]
     assert titles
-    assert tab.locator("h2").all_text_contents()[: len(titles)] == titles
+    headings = tab.locator("h2").all_text_contents()
+    assert {heading.removesuffix(" (not feasible)") for heading in headings} >= set(titles)
     assert tab.locator(".plot:has(.trace)").count() == tab.locator(".plot").count() > 0
