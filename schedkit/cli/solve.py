@@ -30,6 +30,8 @@ from schedkit.engine.solve import DEFAULT_TIME_LIMIT
 
 # What the search gets when reading took the whole limit: enough to hand in a first plan.
 _LEAST_SECONDS = 0.05
+# Kept back for each workbook or report, which would otherwise carry the run past its limit.
+_SECONDS_TO_WRITE = 0.25
 
 
 def solve(
@@ -97,7 +99,7 @@ def solve(
             earlier = schedkit.read_result(start, problem, stale_ok=True) if start else None
             until = None if freeze_until is None else _hours(freeze_until, problem)
             reading = clock.now() - began
-            left = None if time_limit is None else max(time_limit - reading, _LEAST_SECONDS)
+            left = None if time_limit is None else _search_time(time_limit, reading, outputs or [])
             with progress_line(left) as progress:
                 try:
                     result = schedkit.solve(
@@ -128,6 +130,12 @@ def solve(
     if interrupted or pressed.is_set():
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(OK if result.feasible else NO_PLAN)
+
+
+def _search_time(limit: float, reading: float, outputs: list[Path]) -> float:
+    slow = sum(output.suffix.lower() != ".json" for output in outputs)
+    writing = min(slow * _SECONDS_TO_WRITE, limit / 4)
+    return max(limit - reading - writing, _LEAST_SECONDS)
 
 
 def _hours(moment: str, problem: Problem) -> float:

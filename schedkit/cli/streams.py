@@ -36,7 +36,7 @@ def console(stderr: bool = False) -> Console:
             _discard(self.file)
 
     made = Patient(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not made.is_terminal and "COLUMNS" not in os.environ:
+    if made.width < 1 or not (made.is_terminal or "COLUMNS" in os.environ):
         made.width = _WIDTH_OFF_TERMINAL
     return made
 

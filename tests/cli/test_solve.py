@@ -63,7 +63,14 @@ def test_warnings_reach_standard_error_once_and_the_result(cli):
 
 
 @pytest.mark.parametrize(
-    ("options", "left"), [((), 6), (("-t", 5), 1), (("-t", 2), 0.05), (("--iterations", 9), None)]
+    ("options", "left"),
+    [
+        ((), 6),
+        (("-o", "a.json", "-o", "a.html"), 5.75),
+        (("-t", 5), 1),
+        (("-t", 2), 0.05),
+        (("--iterations", 9), None),
+    ],
 )
 def test_the_time_limit_covers_reading(cli, monkeypatch, options, left):
     now, limits, read, solve = [0.0], [], schedkit.read, schedkit.solve
@@ -181,6 +188,12 @@ def test_long_tables_are_cut_unless_all_is_given(cli):
     assert "20 more: --all" in cut
     assert "job39" not in cut
     assert "job39" in whole
+
+
+@pytest.mark.parametrize("columns", ["0", "1", "12"])
+def test_any_width_shows_the_verdict(cli, monkeypatch, columns):
+    monkeypatch.setenv("COLUMNS", columns)
+    assert "Feasibleplan:cost10.00" in "".join(cli("solve", queue(), *QUICK).out.split())
 
 
 def test_compilation_is_announced_once_on_a_pipe(capfd):
