@@ -1,16 +1,17 @@
 """Furnaces cast alloys in whole batches, and stand idle or off between them."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from random import Random
 from types import MappingProxyType
 
-from schedkit import Plugin, Run, SearchState, hookimpl
+from schedkit import Fragment, Plugin, Relaxation, Run, SearchState, hookimpl
 from schedkit.charts import Chart
 from schedkit_casting.charts import charts, shortage_tables
 from schedkit_casting.construct import construct
 from schedkit_casting.cost import CastingEvaluator
+from schedkit_casting.exact import ExactSettings, share, solve
 from schedkit_casting.generate import GenerateSettings, generate
 from schedkit_casting.model import CastingPlan, Foundry
 from schedkit_casting.paper import PaperSettings
@@ -26,7 +27,9 @@ class Casting(Plugin[Foundry, CastingPlan]):
     problem = Foundry
     solution = CastingPlan
     evaluator = CastingEvaluator
-    settings = MappingProxyType({"generate": GenerateSettings, "paper": PaperSettings})
+    settings = MappingProxyType(
+        {"generate": GenerateSettings, "paper": PaperSettings, "exact": ExactSettings}
+    )
 
     def construct(self, problem: Foundry, rng: Random) -> CastingPlan:
         return construct(problem)
@@ -47,6 +50,22 @@ class Casting(Plugin[Foundry, CastingPlan]):
         from schedkit_casting.crossover import crossover
 
         return crossover(prepare(problem), mother, father, rng)
+
+    def fragments(self, problem: Foundry) -> Mapping[str, Fragment[CastingPlan]]:
+        from schedkit_casting.fragments import fragments
+
+        return fragments(problem)
+
+    def exact(self, run: Run[Foundry, CastingPlan], settings: ExactSettings) -> None:
+        solve(run, settings)
+
+    def exact_share(self, problem: Foundry) -> float:
+        return share(problem)
+
+    def relaxations(self, problem: Foundry) -> Iterable[Relaxation]:
+        from schedkit_casting.bound import relaxations
+
+        return relaxations(problem)
 
     def paper(self, run: Run[Foundry, CastingPlan], settings: PaperSettings) -> None:
         from schedkit_casting.paper.improvement import improve

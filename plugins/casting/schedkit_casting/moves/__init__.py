@@ -13,7 +13,7 @@ from schedkit_casting.stock import StockPrices, stock_of
 from schedkit_casting.timing import furnace_cost, valid_casts
 
 __all__ = ["CastingSearch"]
-TUNING = [0.1, 2.0, 0.7, 0.6, 0.3, 0.4, 0.8, 0.75, 0.5, 0.15, 0, 0, 0, 0]
+TUNING = [0.1, 2.0, 0.7, 0.6, 0.3, 0.4, 0.8, 0.75, 0.5, 0.15, 2500, 24, 0, 0]
 
 
 class CastingSearch(CompiledState[CastingPlan]):

@@ -1,6 +1,6 @@
 """Writing drafts: which batches a move takes out of a furnace, and what it puts in their place."""
 
-from schedkit.compiled import below, inner
+from schedkit.compiled import below, inner, uniform
 from schedkit_casting.moves.state import DRAFT_ROOM, LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import OFF, ON
 
@@ -21,6 +21,7 @@ def open_draft(state: State, furnace: int, index: int) -> Record:
     draft.furnace, draft.first, draft.stop = furnace, index, index
     draft.head = draft.tail = len(state.best) + number * DRAFT_ROOM + LONGEST_CHAIN
     draft.reach, draft.next_after = LONGEST_CHAIN, AS_IT_IS
+    draft.give = state.tuning[11] / (1.0 - uniform(state.walker))
     return draft
 
 

@@ -194,6 +194,8 @@ def _exchange(
         return False
     if number == other and first + count == place and min(count, taken) == 0:
         return False
+    if count == taken == 1 and _interchangeable(state, number, first, other, place):
+        return False
     draft = open_draft(state, number, first)
     _move_in(state, draft, count, place, taken)
     if number == other:
@@ -205,6 +207,12 @@ def _exchange(
         return False
     _move_in(state, draft, taken, first, count)
     return _make_room(state, draft)
+
+
+@inner
+def _interchangeable(state: State, number: int, first: int, other: int, place: int) -> bool:
+    alike = state.furnaces[number].recipes == state.furnaces[other].recipes
+    return bool(alike and state.batches[first].alloy == state.batches[place].alloy)
 
 
 @inner

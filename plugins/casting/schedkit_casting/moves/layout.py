@@ -24,8 +24,12 @@ def lay_out(state: State, draft: Record) -> bool:
         was = batch.start
         if followers > LONGEST_CHAIN or not _place(state, furnace, before, batch):
             return False
-        if followers and batch.start == was:
-            break
+        if followers:
+            if batch.start == was:
+                break
+            draft.give -= abs(batch.start - was)
+            if draft.give < 0:
+                return False
         before = batch
         index += 1
     return True
@@ -57,6 +61,9 @@ def lean_back(state: State, draft: Record, end: int) -> bool:
         if at_head:
             if before.end == end:
                 return True
+            draft.give -= abs(before.end - end)
+            if draft.give < 0:
+                return False
             keep_previous(state, draft)
             leaders += 1
         index -= 1

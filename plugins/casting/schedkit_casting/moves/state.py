@@ -41,7 +41,7 @@ RECIPE = _fields("hours on_hours idle_hours off_hours", "rate holding on_cost id
 FURNACE = _fields("first stop best_stop changed recipes clock free_since ready state", "idle_cost")
 # Items `head` up to `tail` replace the batches `first` up to `stop`. `reach` glued neighbours
 # follow them. `next_after` overrides the link of the next batch that is kept.
-DRAFT = _fields("furnace first stop head tail reach next_after")
+DRAFT = _fields("furnace first stop head tail reach next_after", "give")
 # A tonne short costs `short_cost` a day, which includes taking back its holding. `owed` is what
 # all its shortages cost now, with penalties. The move being priced books `first_day` to `last_day`.
 ALLOY = _fields("is_hard short_days first_day last_day", "short_cost owed owed_change")
