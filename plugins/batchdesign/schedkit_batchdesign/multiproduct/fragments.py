@@ -10,7 +10,7 @@ from typing import Any
 from schedkit import Fragment, RepairModel
 from schedkit.solvers import LinearModel
 from schedkit_batchdesign.multiproduct.construct import fit_long
-from schedkit_batchdesign.multiproduct.exact.counts import Counts
+from schedkit_batchdesign.multiproduct.exact.chords import Chords
 from schedkit_batchdesign.multiproduct.exact.solving import SCALE
 from schedkit_batchdesign.multiproduct.exact.successions import Successions, all_arcs
 from schedkit_batchdesign.multiproduct.model import Design
@@ -82,8 +82,8 @@ def _free_batches(
     reach = [math.ceil(count * share) for count in known]
     low = [max(known[i] - reach[i], plant.fewest[i]) for i in plant.products]
     high = [known[i] + reach[i] for i in plant.products]
-    linear = LinearModel()
-    counts = Counts(linear, plant, known, low, high)
+    counts = Chords(plant, known, low, high)
+    linear = counts.model
     counts.hint(known)
     allowed = plant.horizon
     if plant.campaign == "single":

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from schedkit.solvers import LinearModel
 from schedkit_batchdesign.multiproduct.construct import fit_campaigns
 from schedkit_batchdesign.multiproduct.cost import TOLERANCE
+from schedkit_batchdesign.multiproduct.exact.chords import Chords
 from schedkit_batchdesign.multiproduct.exact.counts import Counts, most_batches
-from schedkit_batchdesign.multiproduct.exact.solving import Solving, Values
+from schedkit_batchdesign.multiproduct.exact.levels import levels_below
+from schedkit_batchdesign.multiproduct.exact.solving import Solving
 from schedkit_batchdesign.multiproduct.exact.successions import (
     Group,
     Successions,
@@ -75,25 +77,27 @@ def _size_single(solving: Solving, tour: list[int], tour_hours: float, proves: b
     if spare < 0 or run.done:
         return
     most = [n + math.floor(spare / cycle) for n, cycle in zip(plant.fewest, cycles, strict=True)]
-    model = LinearModel()
-    counts = Counts(model, plant, plant.batches_of(run.best), plant.fewest, most)
-    model.require(zip(cycles, counts.batches, strict=True), high=room)
-    answer = solving.relaxed(model, counts.sharpen)
-    while True:
-        if proves:
-            run.prove_bound(answer.bound * counts.money)
+    run.offer(fit_campaigns(plant, tour, plant.volumes_for(plant.batches_of(run.best))))
+    prove = run.prove_bound if proves else lambda _: None
+    chords = Chords(plant, plant.batches_of(run.best), plant.fewest, most)
+    chords.model.require(zip(cycles, chords.batches, strict=True), high=room)
+    prove(solving.relaxed(chords.model, chords.sharpen).bound * chords.money)
+    counts: Counts = chords
+    if run.best_rank.excess == 0 and (levels := levels_below(solving, chords, run.best_rank.cost)):
+        counts = levels
+        levels.model.require(zip(cycles, levels.batches, strict=True), high=room)
+    while not run.done:
         counts.hint(plant.batches_of(run.best))
-        answer = solving.whole(model)
+        answer = solving.whole(counts.model)
+        prove(answer.bound * counts.money)
         if answer.values is None:
-            break
+            return
         batches = counts.chosen(answer.values)
         solving.offer(arrange(plant, tour, batches))
         if math.fsum(map(math.prod, zip(cycles, batches, strict=True))) > room:
             counts.forbid(batches)  # Only the solver's tolerance let them in.
         elif not counts.sharpen(answer.values):
-            break
-    if proves:
-        run.prove_bound(answer.bound * counts.money)
+            return
 
 
 def solve_mixed(solving: Solving) -> None:
@@ -106,29 +110,23 @@ def solve_mixed(solving: Solving) -> None:
             run.prove_infeasible(too_slow(plant, least))
         if run.best_rank.excess > 0:
             return
-    model = LinearModel()
-    counts = Counts(model, plant, plant.batches_of(run.best), plant.fewest, most_batches(plant))
-    order = Successions(model, plant, all_arcs(plant, repeats=True), groups)
-    order.set_whole(False)
-    for product, count in enumerate(counts.batches):
-        order.visit(product, 0, count)
-    model.require(order.hours, high=plant.horizon + SPARE_HOURS)
-
-    def tighten(values: Values) -> bool:
-        return counts.sharpen(values) | order.connect(values)
-
-    run.prove_bound(solving.relaxed(model, tighten).bound * counts.money)
+    chords = Chords(plant, plant.batches_of(run.best), plant.fewest, most_batches(plant))
+    counts: Counts = chords
+    order = _fractional_order(solving, chords, groups)
+    if levels := levels_below(solving, chords, run.best_rank.cost):
+        counts, order = levels, _fractional_order(solving, levels, groups)
     failures = 0
     while not run.done:
         known = plant.batches_of(run.best)
         counts.hint(known)
         order.hint(mended_follows(plant, plant.order_of(run.best), known))
         with run.portion(0.9):
-            answer = solving.whole(model)
+            answer = solving.whole(counts.model)
         run.prove_bound(answer.bound * counts.money)
         if answer.values is None:
             return
-        batches, tightened = counts.chosen(answer.values), tighten(answer.values)
+        batches = counts.chosen(answer.values)
+        tightened = counts.sharpen(answer.values) | order.connect(answer.values)
         if _overruns(plant, _sequence(solving, batches, groups)):
             order.catch_up()
             counts.forbid(batches)
@@ -136,6 +134,19 @@ def solve_mixed(solving: Solving) -> None:
             order.set_whole(failures > 2)
         elif not tightened:
             return
+
+
+def _fractional_order(solving: Solving, counts: Counts, groups: list[Group]) -> Successions:
+    """Make the counts fit the horizon, and prove what the LP can."""
+    plant = solving.plant
+    order = Successions(counts.model, plant, all_arcs(plant, repeats=True), groups)
+    order.set_whole(False)
+    for product, count in enumerate(counts.batches):
+        order.visit(product, 0, count)
+    counts.model.require(order.hours, high=plant.horizon + SPARE_HOURS)
+    answer = solving.relaxed(counts.model, lambda x: counts.sharpen(x) | order.connect(x))
+    solving.run.prove_bound(answer.bound * counts.money)
+    return order
 
 
 def best_order(solving: Solving, batches: Sequence[float]) -> Follows:

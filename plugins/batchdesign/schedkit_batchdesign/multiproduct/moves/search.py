@@ -16,8 +16,13 @@ from schedkit_batchdesign.multiproduct.sequence import euler_order, hours_of, me
 _SHARES = {
     "single": {"shrink": 2, "grow": 2, "trade": 4, "scale": 1, "relocate": 20},
     "mixed": {
-        "shrink": 2, "grow": 2, "trade": 4, "scale": 1, "batch": 1,
-        "swap": 25, "relocate": 45,
+        "shrink": 2,
+        "grow": 2,
+        "trade": 4,
+        "scale": 1,
+        "batch": 1,
+        "swap": 25,
+        "relocate": 45,
     },
     "long": {"shrink": 2, "grow": 3, "trade": 2, "scale": 1, "units": 2},
 }
