@@ -1,7 +1,7 @@
 """Finds a model's settings and tables among a workbook's sheets or a folder's files."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,12 +10,13 @@ from pydantic import BaseModel
 from schedkit.core.dates import HOW_TO_WRITE, as_datetime, is_date, readings
 from schedkit.core.errors import InputError, closest
 from schedkit.core.moments import BadCell
-from schedkit.core.schema import Row, Shape, moments_of, shapes_of, tables_of
+from schedkit.core.schema import Row, moments_of, shapes_of, tables_of
 from schedkit.core.validation import MISSPELLING
 from schedkit.files.axes import Axes
 from schedkit.files.draft import Draft
-from schedkit.files.listing import Remarks, header_of, read_list, read_settings
+from schedkit.files.listing import Remarks, header_of, read_list
 from schedkit.files.matrix import Matrix, find_blocks
+from schedkit.files.settings_sheet import read_settings
 from schedkit.files.sheet import SHEET_NAME_LENGTH, Found, Sheet
 from schedkit.files.text import fold, name_text
 
@@ -42,15 +43,6 @@ def sheet_named(sheets: Sequence[Sheet], *names: str) -> Sheet | None:
     return None
 
 
-def settings_in(sheet: Sheet, shapes: Mapping[str, Shape | None], remarks: Remarks) -> Found:
-    if sheet.unreadable:
-        raise InputError(sheet.fault(sheet.unreadable))
-    found = read_settings(sheet, shapes, remarks)
-    if not found.spots[0] and any(sheet.lines()):
-        remarks.doubts.append(sheet.fault("names no known setting, and is ignored"))
-    return found
-
-
 def gather(
     sheets: Sequence[Sheet],
     model: type[BaseModel],
@@ -62,7 +54,7 @@ def gather(
     used = [sheet_named(sheets, own_name(name, model)) for name in ("settings", *others)]
     if used[0]:
         shapes = {**dict.fromkeys(extra), **shapes_of(model)}
-        draft.found[None] = settings_in(used[0], shapes, draft.remarks)
+        draft.found[None] = read_settings(used[0], shapes, draft.remarks)
         draft.data |= draft.found[None].rows[0]
     tables = tables_of(model)
     own = {table: sheet_named(sheets, table) for table in tables}
@@ -123,6 +115,8 @@ def _read_table(parts: Sequence[tuple[Sheet, str]], axes: Axes, remarks: Remarks
             raise InputError(sheet.fault(sheet.unreadable))
         lines = list(sheet.lines())
         if not lines:
+            if sheet.file:  # What a failed export leaves.
+                raise InputError(sheet.fault("is empty; a table without rows still has a header"))
             remarks.doubts.append(sheet.fault("is empty, without even a header"))
             continue
         position, columns = header_of(lines, axes.shapes)
@@ -131,7 +125,7 @@ def _read_table(parts: Sequence[tuple[Sheet, str]], axes: Axes, remarks: Remarks
             for block in blocks:
                 matrix.add(block)
         elif columns:
-            found = read_list(sheet, lines[position:], axes.shapes, remarks)
+            found = read_list(sheet, lines, position, axes.shapes, remarks)
         else:
             wanted = ", ".join(name for name in axes.shapes if name in required)
             first = ", ".join(repr(str(v)[:40]) for v in list(lines[0].cells.values())[:8])

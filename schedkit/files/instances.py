@@ -10,9 +10,10 @@ from schedkit.core.registry import registry
 from schedkit.core.result import FORMAT
 from schedkit.core.schema import shapes_of, tables_of
 from schedkit.files.draft import Draft
-from schedkit.files.from_sheets import gather, refuse_serial_dates, settings_in, sheet_named
+from schedkit.files.from_sheets import gather, refuse_serial_dates, sheet_named
 from schedkit.files.listing import Remarks
 from schedkit.files.numbers import readings
+from schedkit.files.settings_sheet import read_settings
 from schedkit.files.sheet import Sheet, is_blank
 from schedkit.files.text import fold, match_name, name_text
 
@@ -67,6 +68,10 @@ def kind_named(given: object) -> str:
     return match_name(given, registry().problems) or name_text(given)[:100]
 
 
+def _models() -> dict[str, type[Problem]]:
+    return {kind: plugin.problem for kind, plugin in registry().problems.items()}
+
+
 def _settings(sheets: Sequence[Sheet]) -> dict[str, Any]:
     sheet = sheet_named(sheets, "schedkit_settings", "settings")
     if sheet is None:
@@ -74,9 +79,9 @@ def _settings(sheets: Sequence[Sheet]) -> dict[str, Any]:
         raise InputError(
             f"has no sheet or CSV file named 'settings', to say which problem it is; it has {names}"
         )
-    models = [plugin.problem for plugin in registry().problems.values()]
+    models = _models().values()
     known = dict.fromkeys(["problem", *(name for model in models for name in shapes_of(model))])
-    return settings_in(sheet, known, Remarks()).rows[0]
+    return read_settings(sheet, known, Remarks()).rows[0]
 
 
 def _model(settings: dict[str, Any], tables: Sequence[str]) -> type[Problem]:
@@ -87,10 +92,10 @@ def _model(settings: dict[str, Any], tables: Sequence[str]) -> type[Problem]:
         present = set(map(fold, tables))
         fitting = [
             kind
-            for kind, plugin in registry().problems.items()
+            for kind, known in _models().items()
             if all(
-                fold(table) in present or not plugin.problem.model_fields[table].is_required()
-                for table in tables_of(plugin.problem)
+                fold(table) in present or not known.model_fields[table].is_required()
+                for table in tables_of(known)
             )
         ]
         hint = f"choose from {', '.join(registry().problems)}"

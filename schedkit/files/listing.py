@@ -1,11 +1,9 @@
-"""A table laid out as a list, and the settings, found among a sheet's titles and totals."""
+"""A table laid out as a list, found among a sheet's titles and totals."""
 
 import math
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from schedkit.core.dates import is_date
 from schedkit.core.errors import Fault
@@ -18,8 +16,7 @@ from schedkit.files.units import compare_unit, is_unit, named
 
 MOST_TITLE_ROWS = 50
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "합계", "총계", "合計", "合计")
-_KEY_HEADINGS = ("setting", "settings", "key", "name", "parameter", "field", "item")
-_GUIDE_HEADINGS = ("meaning", "unit", "allowedvalues", "ifleftempty")
+SPLIT = "has more fields than the header; put quotes round a value that holds the separator"
 
 
 @dataclass
@@ -56,10 +53,10 @@ def header_of(lines: Sequence[Line], shapes: Mapping[str, Shape]) -> tuple[int, 
 
 
 def read_list(
-    sheet: Sheet, lines: Sequence[Line], shapes: Mapping[str, Shape], remarks: Remarks
+    sheet: Sheet, lines: Sequence[Line], top: int, shapes: Mapping[str, Shape], remarks: Remarks
 ) -> Found:
-    """`lines` starts with the header."""
-    header, *body = lines
+    """`lines[top]` is the header."""
+    header, *body = lines[top:]
     found, columns = Found(sheet), {}
     for index, heading in header.cells.items():
         name, unit = named(heading, shapes)
@@ -70,6 +67,10 @@ def read_list(
         found.header.setdefault(name, spot)
         columns[index] = name
         remarks.check_unit(unit, shapes.get(name), spot)
+    for line in lines[:top]:
+        if _looks_like_a_row(line, columns, shapes):
+            message = "looks like data, but stands above the header and is ignored"
+            remarks.doubts.append(sheet.fault(message, line.number))
     if body and _holds_units(body[0], columns, shapes):
         units = body.pop(0)
         for index, unit in units.cells.items():
@@ -83,94 +84,10 @@ def read_list(
             remarks.doubts.append(sheet.fault("fills no known column, and is ignored", line.number))
         elif line.cells != header.cells or len(columns) == 1:  # Exports repeat it on each page.
             found.rows.append(
-                {name: _typed(value, shapes.get(name)) for name, value in cells.items()}
+                {name: as_typed(value, shapes.get(name)) for name, value in cells.items()}
             )
             found.spots.append({name: Spot(sheet, line.number, i) for i, name in columns.items()})
     return found
-
-
-def read_settings(sheet: Sheet, shapes: Mapping[str, Shape | None], remarks: Remarks) -> Found:
-    """Names down a column with their values to the right, or names across with values below."""
-    found = Found(sheet, [{}], [{}])
-    for heading, value, spot in _setting_cells(sheet, shapes, remarks):
-        name, unit = named(heading, shapes)
-        name = name or name_text(heading)
-        remarks.check_unit(unit, shapes.get(name), spot)
-        if name in found.rows[0] and value is not None:
-            remarks.faults.append(sheet.fault(f"{name!r} is given twice", *spot[1:]))
-        elif value is not None:
-            found.rows[0][name] = _typed(value, shapes.get(name))
-        if value is not None or name not in found.spots[0]:
-            found.spots[0][name] = spot
-    return found
-
-
-def _setting_cells(
-    sheet: Sheet, shapes: Mapping[str, Shape | None], remarks: Remarks
-) -> list[tuple[object, Any, Spot]]:
-    lines = list(sheet.lines())
-    header = next((line for line in lines if _heads_settings(line)), None)
-    hits = [
-        (position, index)
-        for position, line in enumerate(lines)
-        for index, value in line.cells.items()
-        if line is not header and named(value, shapes)[0]
-    ]
-    if header:
-        hits = [(lines.index(header), min(header.cells))]
-    elif not hits:
-        return []
-    key, down = Counter(index for _, index in hits).most_common(1)[0]
-    row, across = Counter(position for position, _ in hits).most_common(1)[0]
-    if across > down:
-        names, values = lines[row], (*lines[row + 1 :], Line(lines[row].number + 1, {}))[0]
-        for extra in lines[row + 2 :]:
-            remarks.faults.append(sheet.fault("the settings take one row of values", extra.number))
-        check_strays(sheet, names, [values], remarks)
-        return [
-            (name, values.cells.get(index), Spot(sheet, values.number, index))
-            for index, name in names.cells.items()
-        ]
-    body = lines[lines.index(header) + 1 :] if header else lines
-    for line in body:
-        _check_beside_setting(sheet, header, line, key, shapes, remarks)
-    return [
-        (line.cells[key], line.cells.get(key + 1), Spot(sheet, line.number, key + 1))
-        for line in body
-        if key in line.cells
-    ]
-
-
-def _heads_settings(line: Line) -> bool:
-    words = [fold(str(value)) for value in line.cells.values()]
-    return words[0] in _KEY_HEADINGS and words[1:2] in (["value"], ["values"])
-
-
-def _check_beside_setting(
-    sheet: Sheet,
-    header: Line | None,
-    line: Line,
-    key: int,
-    shapes: Mapping[str, Shape | None],
-    remarks: Remarks,
-) -> None:
-    headings = {i: fold(str(value)) for i, value in header.cells.items()} if header else {}
-    for index, value in line.cells.items():
-        spot = Spot(sheet, line.number, index)
-        if headings.get(index) == "unit" or (
-            index == key + 2 and is_unit(str(value)) and not header
-        ):
-            name = named(line.cells.get(key), shapes)[0]
-            remarks.check_unit(str(value), shapes.get(name or ""), spot)
-        elif sheet.file and index == key + 2 and str(value).strip().isdigit():
-            remarks.faults.append(sheet.fault(_SPLIT, *spot[1:]))
-        elif index in (key, key + 1) and key in line.cells:
-            continue
-        elif headings.get(index) not in _GUIDE_HEADINGS:
-            remarks.doubts.append(sheet.fault("is no setting's value, and ignored", *spot[1:]))
-
-
-_SPLIT = "has more fields than the header; put quotes round a value that holds the separator"
 
 
 def check_strays(sheet: Sheet, header: Line, body: Sequence[Line], remarks: Remarks) -> None:
@@ -183,7 +100,7 @@ def check_strays(sheet: Sheet, header: Line, body: Sequence[Line], remarks: Rema
         strays = sorted(line.cells.keys() - header.cells.keys())
         beyond = any(index >= width for index in strays)
         if sheet.file and length > width and (beyond or length > usual):
-            remarks.faults.append(sheet.fault(_SPLIT, line.number, width))
+            remarks.faults.append(sheet.fault(SPLIT, line.number, width))
             continue
         for index in strays:
             if index not in told:
@@ -192,11 +109,18 @@ def check_strays(sheet: Sheet, header: Line, body: Sequence[Line], remarks: Rema
                 remarks.doubts.append(sheet.fault(message, line.number, index))
 
 
-def _typed(value: object, shape: Shape | None) -> object:
+def as_typed(value: object, shape: Shape | None) -> object:
     """Excel turns a name typed as true into a Boolean."""
     return (
         str(value).upper() if isinstance(value, bool) and shape and shape.kind == "text" else value
     )
+
+
+def _looks_like_a_row(line: Line, columns: Mapping[int, str], shapes: Mapping[str, Shape]) -> bool:
+    known = {index: shapes[name] for index, name in columns.items() if name in shapes}
+    numbers = [line.cells[i] for i, s in known.items() if s.kind == "number" and i in line.cells]
+    complete = all(index in line.cells for index, shape in known.items() if shape.required)
+    return complete and any(readings(str(value)) for value in numbers)
 
 
 def _holds_units(line: Line, columns: Mapping[int, str], shapes: Mapping[str, Shape]) -> bool:

@@ -5,14 +5,14 @@ told apart by a title, by the sheet's name, or by columns on the left.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 from schedkit.core.errors import InputError, did_you_mean
 from schedkit.core.moments import BadCell
 from schedkit.files.axes import Axes
-from schedkit.files.listing import Remarks, check_strays, is_total
+from schedkit.files.listing import MOST_TITLE_ROWS, Remarks, check_strays, is_total
 from schedkit.files.numbers import readings
 from schedkit.files.sheet import Found, Line, Sheet, Spot
 from schedkit.files.text import name_text
@@ -20,7 +20,7 @@ from schedkit.files.units import named
 
 Cell = tuple[Any, Spot]
 _NO_ENTRY = ("-", "–", "—")
-_FIGURE = ""
+_FIGURE = "*"
 """Stands for the side column that says which figure each row holds."""
 
 
@@ -48,8 +48,12 @@ def find_blocks(sheet: Sheet, axes: Axes, suffix: str) -> list[Block]:
     """`suffix` is what follows the table's name in the sheet's."""
     blocks: list[Block] = []
     above: list[Line] = []
-    for line, following in pairwise([*sheet.lines(), Line(0, {})] if axes.possible else []):
-        first = _labels_start(axes, line, following, blocks[-1] if blocks else None)
+    lines = list(sheet.lines()) if axes.possible else []
+    for position, line in enumerate(lines):
+        if not blocks and position > MOST_TITLE_ROWS:
+            break
+        below = lines[position + 1 : position + (2 if blocks else MOST_TITLE_ROWS)]
+        first = _labels_start(axes, line, below, blocks[-1] if blocks else None)
         if first is None:
             (blocks[-1].body if blocks else above).append(line)
             continue
@@ -57,9 +61,13 @@ def find_blocks(sheet: Sheet, axes: Axes, suffix: str) -> list[Block]:
         if blocks:
             last = blocks[-1]
             above, earlier = [], last.titles
-            while last.body and not _has_figures(last.body[-1], last.first):
+            while last.body and not _figures(last.body[-1], last.first):
                 above.insert(0, last.body.pop())
         block = Block(sheet, [], line, first)
+        for title in above:
+            if _figures(title, first) > 1:
+                message = "has figures, but stands above what looks like the matrix's header"
+                raise InputError(sheet.fault(message, title.number))
         near = [block.cell(line, index) for index in line.cells if index < first]
         near += [block.cell(title, index) for title in reversed(above) for index in title.cells]
         block.titles = [*near, *earlier][:200]
@@ -67,13 +75,24 @@ def find_blocks(sheet: Sheet, axes: Axes, suffix: str) -> list[Block]:
     return blocks
 
 
-def _has_figures(line: Line, first: int) -> bool:
+def _figures(line: Line, first: int) -> int:
     figures = (value for index, value in line.cells.items() if index >= first)
-    return any(not isinstance(value, str) or readings(value) for value in figures)
+    return sum(not isinstance(value, str) or bool(readings(value)) for value in figures)
 
 
-def _labels_start(axes: Axes, line: Line, following: Line, last: Block | None) -> int | None:
-    """If the line heads a block: it has labels across, and the next line has one at its side."""
+def _labels_start(axes: Axes, line: Line, below: Sequence[Line], last: Block | None) -> int | None:
+    """If the line heads a block: it has labels across, and a line below has one at its side."""
+    for following in below:
+        first = _labels_over(axes, line, following, last)
+        # Looks past rows whose names are misspelt, but not past a header wider than this line.
+        if first is not None or max(following.cells) > max(line.cells):
+            return first
+        if axes.fitting(following.cells[min(following.cells)]):
+            break
+    return None
+
+
+def _labels_over(axes: Axes, line: Line, following: Line, last: Block | None) -> int | None:
     side = next((index for index, value in following.cells.items() if axes.fitting(value)), None)
     if side is None or axes.fitting(line.cells.get(side)) & axes.fitting(following.cells[side]):
         return None
@@ -136,9 +155,8 @@ class Matrix:
         axes, side, labels, seen = self._axes, {}, {}, set()
         for index, heading in block.header.cells.items():
             name, unit = named(heading, axes.shapes)
-            self._remarks.check_unit(
-                unit, axes.shapes.get(name or ""), block.cell(block.header, index)[1]
-            )
+            spot = Spot(block.sheet, block.header.number, index)
+            self._remarks.check_unit(unit, axes.shapes.get(name or ""), spot)
             below = axes.best(axes.axes, block.below(index))
             titles = name in axes.numbers and below and (axes.names(below) or name in axes.figures)
             is_label = index >= block.first and axes.fitting(heading)

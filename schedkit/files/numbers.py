@@ -9,7 +9,8 @@ from schedkit.core.moments import BadCell
 from schedkit.files.units import same_unit
 
 _LONGEST = 100
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d].*)")
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d].*|%)")
+_CURRENCY = re.compile(r"^[$€£¥₩₹] ?| ?[$€£¥₩₹]$")
 
 
 def _spelling(mark: str, separators: str) -> re.Pattern[str]:
@@ -28,6 +29,10 @@ def readings(text: str, unit: str = "") -> dict[str, int | float]:
     plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     if unit and (match := _WITH_UNIT.fullmatch(plain)) and same_unit(match[2], unit):
         plain = match[1]
+    # Excel exports a cell as it is shown, with its currency or per cent sign.
+    plain = _CURRENCY.sub("", plain, count=1)
+    if plain.endswith("%"):
+        plain = plain[:-1].rstrip() + "e-2"
     found: dict[str, int | float] = {}
     for mark, spelling in _SPELLINGS.items():
         if spelling.fullmatch(plain):

@@ -21,11 +21,11 @@ from schedkit.files.from_sheets import (
     gather,
     own_name,
     refuse_serial_dates,
-    settings_in,
     sheet_named,
 )
 from schedkit.files.instances import check_format, kind_named, take, without_annotations
 from schedkit.files.listing import Remarks
+from schedkit.files.settings_sheet import read_settings
 from schedkit.files.sheet import Sheet, is_blank
 from schedkit.files.text import match_name, warn
 from schedkit.files.tidy import tidy
@@ -77,9 +77,10 @@ def _split_document(
     head = {match_name(key, Result.model_fields) or key: value for key, value in given.items()}
     _check_head(head, problem)
     plan = head.pop("plan", None)
+    own_fields = model.model_fields.keys() - Result.model_fields.keys()
     if plan is None and _is_instance(list(head), model, problem):
         raise InputError("is an instance, not a plan")
-    if plan is None and any(match_name(key, model.model_fields) for key in head):
+    if plan is None and any(match_name(key, own_fields) for key in head):
         bare = [k for k in head if k in model.model_fields or k not in Result.model_fields]
         plan = {key: head.pop(key) for key in bare}
     if plan is None and (key := closest("plan", map(str, head), MISSPELLING)):
@@ -94,7 +95,7 @@ def _split_sheets(
 ) -> tuple[dict[str, Any], Draft | None]:
     head: dict[str, Any] = {}
     if summary := sheet_named(sheets, own_name("summary", model)):
-        head = settings_in(summary, shapes_of(Result), Remarks()).rows[0]
+        head = read_settings(summary, shapes_of(Result), Remarks()).rows[0]
         _check_head(head, problem)
     if record := sheet_named(sheets, own_name("record", model)):
         pieces = (str(next(iter(line.cells.values())))[1:-1] for line in list(record.lines())[1:])

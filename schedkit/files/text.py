@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UNMARKED = {b"x\0x\0": "utf-16-le", b"\0x\0x": "utf-16-be"}
 # Chinese in GBK is often valid cp949 too, but then it comes out as rare syllables.
 _EVERYDAY_KOREAN = frozenset(
     "가각간갈감갑값강같개객거건검것게겨격견결경계고곡골공과관광괴교구국군권귀규균그극근글금급기긴길김"
@@ -78,20 +79,21 @@ def match_name(given: object, names: Iterable[str]) -> str | None:
     return given if given in alike else alike[0] if len(alike) == 1 else None
 
 
+def plain_text(text: str) -> str:
+    """One spelling for text that looks the same: composed accents, ordinary spaces."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
+
+
 def name_text(value: object) -> str:
     """A name as it is compared: 101.0 is 101, and invisible padding is no part of it."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return unicodedata.normalize("NFC", str(value)).strip().strip("\u200b\ufeff\0").strip()
+    return plain_text(str(value)).strip().strip("\u200b\ufeff\0").strip()
 
 
 def _decoded(content: bytes) -> str:
     declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:4]
-    if declared is None and len(head) == 4:
-        blanks = [byte == 0 for byte in head]
-        by_blanks = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
-        declared = by_blanks.get(tuple(blanks))
+    declared = declared or _UNMARKED.get(re.sub(rb"[^\0]", b"x", content[:4]))
     try:
         return content.decode(declared or "utf-8")
     except UnicodeDecodeError as error:

@@ -1,7 +1,6 @@
 """Brings names, keywords and numbers, as any format may hold them, into their one spelling."""
 
 import json
-import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date, time, timedelta
@@ -13,7 +12,7 @@ from schedkit.core.moments import BadCell
 from schedkit.core.schema import Shape, shapes_of, tables_of
 from schedkit.files.numbers import marks_shown, read_number
 from schedkit.files.sheet import is_blank
-from schedkit.files.text import fold, match_name, name_text
+from schedkit.files.text import fold, match_name, name_text, plain_text
 
 NOTHING = "none"
 """Stands for no value where a blank would bring in a default."""
@@ -25,6 +24,7 @@ def tidy(
     """`continental` lists the tables (None: the settings) that may well have decimal commas."""
     settings = _Keys(model).matched(data)
     records: dict[str | None, tuple[type[BaseModel], list[Any]]] = {None: (model, [settings])}
+    table: str | None
     for table, row_type in tables_of(model).items():
         if isinstance(settings.get(table), list):
             keys = _Keys(row_type)
@@ -38,7 +38,7 @@ def tidy(
         marks = shown[table] or set().union(*alike)
         for row in rows:
             for name, shape in shapes_of(owner).items() if isinstance(row, dict) else ():
-                if name in row and is_blank(row[name]):
+                if name in row and row[name] is not None and is_blank(row[name]):
                     del row[name]
                 elif name in row:
                     row[name] = _cell(row[name], shape, table, marks, decimal_point)
@@ -80,7 +80,7 @@ def _means_nothing(model: type[BaseModel], name: str, value: object) -> bool:
 
 
 def _cell(value: Any, shape: Shape, table: str | None, marks: set[str], point: bool) -> object:
-    if isinstance(value, BadCell | bool):
+    if isinstance(value, BadCell | bool | None):
         return value
     if shape.kind == "number":
         if isinstance(value, str):
@@ -105,7 +105,7 @@ def _text(value: object, table: str | None) -> object:
             f"must be text, but is stored as the date or time {value}; retype it as text"
         )
     if isinstance(value, str) and table is None:
-        return unicodedata.normalize("NFC", value)
+        return plain_text(value)
     return name_text(value) if isinstance(value, str | int | float) else value
 
 

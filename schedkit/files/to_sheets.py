@@ -25,7 +25,9 @@ def instance_sheets(model: type[BaseModel], data: Mapping[str, Any]) -> list[She
 def result_sheets(model: type[BaseModel], data: Mapping[str, Any], workbook: bool) -> list[Sheet]:
     """`summary` and the plan are read back, and `record`, which holds all the rest as JSON."""
     plan = data["plan"] or {}
-    nested = {k: v for k, v in data.items() if isinstance(v, list | dict) and k != "plan"}
+    nested: dict[str, Any] = {
+        k: v for k, v in data.items() if isinstance(v, list | dict) and k != "plan"
+    }
     single = {k: v for k, v in data.items() if k not in nested and k != "plan"}
     if data["plan"] is None:
         nested["plan"] = None

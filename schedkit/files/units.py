@@ -38,7 +38,8 @@ def same_unit(typed: str, unit: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    return bool(_BRACKETED.fullmatch(text.strip())) or any(t in _SPELLINGS for t in _terms(text))
+    marked = _BRACKETED.fullmatch(text.strip()) or re.fullmatch(r"\s*[-–%$€£¥₩]\s*", text)
+    return bool(marked) or any(term in (*_SPELLINGS, "pcs", "units") for term in _terms(text))
 
 
 def compare_unit(

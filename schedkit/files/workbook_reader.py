@@ -14,7 +14,8 @@ from schedkit.files.sheet import Sheet
 
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576
-_TAGS_PER_CELL = 8
+_TAGS_PER_CELL = 4
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ", b":c/")
 _UNCALCULATED = BadCell("is a formula with no stored value; open the workbook in Excel and save it")
 
 
@@ -47,7 +48,7 @@ def _check_size(content: bytes) -> None:
                 xml = file.read(part.file_size)  # With a size, a false one unpacks no further.
             if b"<!ENTITY" in xml:
                 raise InputError("declares XML entities, which no spreadsheet program writes")
-            cells += xml.count(b"<c ") + xml.count(b"<c>")
+            cells += sum(map(xml.count, _CELL_TAGS))
             tags += xml.count(b"<")
             limits.check_cells(max(cells, tags // _TAGS_PER_CELL))
 
