@@ -1,0 +1,52 @@
+"""Follows docs/plugins.md from top to bottom, as a reader would."""
+
+import re
+import shlex
+import textwrap
+
+from schedkit.testing import PluginSuite
+from tests.testing.helpers import REPOSITORY, installed, run
+
+TUTORIAL = (REPOSITORY / "docs" / "plugins.md").read_text(encoding="utf-8")
+LAST_METHOD = "    def example("
+
+
+def place(block, folder):
+    heading, _, code = block.partition("\n")
+    name, _, within = heading.removeprefix("# ").partition(", in ")
+    path = folder / name
+    if within:
+        before = path.read_text()
+        assert f"class {within}(" in before
+        code = before.replace(LAST_METHOD, f"{textwrap.indent(code, '    ')}\n{LAST_METHOD}")
+        assert code != before
+    path.write_text(code)
+
+
+def test_every_block_of_the_tutorial_works(tmp_path):
+    folder, environment, outputs = tmp_path, None, {}
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", TUTORIAL, re.M | re.S):
+        if language != "sh":
+            place(block, folder)
+            continue
+        for line in block.splitlines():
+            # An iteration budget stands in for the reader's second of search.
+            words = shlex.split(line.replace("-t 1", "--iterations 300 --workers 1"))
+            if words[0] == "cd":
+                folder /= words[1]
+            elif words[0] == "pip":
+                environment = installed(folder, tmp_path / "site")
+            else:
+                outputs.setdefault(line, []).append(run(words, folder, environment))
+
+    plain, compiled = outputs["pytest"]
+    # A suite skips its test of bounds, and of deltas until there is a search state.
+    assert "8 passed, 2 skipped" in plain
+    assert "16 passed, 2 skipped" in compiled
+    for name in ("plan.xlsx", "report.html", "monday.xlsx"):
+        assert (folder / name).stat().st_size > 0
+
+
+def test_the_tutorial_explains_every_test_of_the_suite():
+    tests = {name for name in vars(PluginSuite) if name.startswith("test_")}
+    assert set(re.findall(r"^\| `(test_\w+)`", TUTORIAL, re.M)) == tests
