@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
+import logging
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from schedkit.core.errors import InputWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +45,7 @@ def run(
                 progress(results.done, results.total)
 
         def waiting(self, reason: str) -> None:
-            warnings.warn(reason, InputWarning, stacklevel=1)
+            logging.getLogger(__name__).warning(reason)
 
     grid = lay_out(study)
     with ExitStack() as cleanup:

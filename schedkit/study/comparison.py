@@ -66,6 +66,11 @@ class Comparison:
                 "more seeds do not help."
             )
         apart = [pair for pair in tests.pairs if tests.separates(pair)]
+        if not apart and tests.friedman and tests.friedman.p < LEVEL:
+            return "Too little data to conclude which is best", (
+                f"Friedman's test finds that the algorithms differ, but on {have} no single "
+                f"pair does at the {LEVEL:.0%} level."
+            )
         if not apart:
             return "No significant difference", (
                 f"On {have}, no pair differs at the {LEVEL:.0%} level. That does not show that "

@@ -60,7 +60,7 @@ def convergence(comparison: Comparison, effort: Effort) -> Markup:
                 "y": [high[place] for place in known] + [low[place] for place in known[::-1]],
                 "mode": "none",
                 "fill": "toself",
-                "fillcolor": "rgba({},{},{},0.14)".format(*bytes.fromhex(colour(column)[1:])),
+                "fillcolor": "rgba({},{},{},0.1)".format(*bytes.fromhex(colour(column)[1:])),
                 "legendgroup": str(column),
                 "showlegend": False,
                 "hoverinfo": "skip",

@@ -28,7 +28,7 @@ def summary(comparison: Comparison) -> Table:
             gaps.count(0),
             statuses["optimal"],
             statuses["failed"],
-            round(median(record.seconds for record in records), 3) if records else None,
+            round(median(record.seconds for record in records), 4) if records else None,
         )
         rows.append(row)
     gap_columns = ("algorithm", "mean rank", "mean gap %", "worst gap %")

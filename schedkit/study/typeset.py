@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from schedkit.core.charts import Table
+from schedkit.core.charts import Cell, Table
 from schedkit.report.text import column_texts, printable
 
+_FEW_DECIMALS = re.compile(r"-?[\d,]+(\.\d)?")
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|&~$#]")
 _LATEX_SPECIALS = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
@@ -47,9 +48,17 @@ def latex(title: str, remarks: Sequence[str], tables: Sequence[Table]) -> str:
 
 
 def _cells(table: Table, escape: Callable[[str], str]) -> Iterator[list[str]]:
-    columns = [column_texts(cells) for cells in zip(*table.rows, strict=True)]
+    columns = [_texts(cells) for cells in zip(*table.rows, strict=True)]
     for row in (table.columns, *zip(*columns, strict=True)):
         yield [escape(cell) for cell in row]
+
+
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    """Fractions get at least two decimals, so that neighbouring columns read alike."""
+    return [
+        f"{cell:,.2f}" if isinstance(cell, float) and _FEW_DECIMALS.fullmatch(text) else text
+        for cell, text in zip(cells, column_texts(cells), strict=True)
+    ]
 
 
 def _figure_columns(table: Table) -> list[bool]:
