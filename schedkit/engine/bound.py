@@ -8,46 +8,71 @@ from schedkit.core.run import Run
 
 _BLEND = 0.1  # weight of the newest subgradient in the direction
 _FAILURES_BEFORE_SHORTER = 6
-_SHORTEST_STEP = 2e-3
+_FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.1, 1e-3, 2.0
+_SHORTER, _LONGER = 0.66, 1.1
+# Steps aim at the best plan's cost, but at least and at most this share of it above the bound.
+_NEAREST_AIM, _FARTHEST_AIM = 0.01, 0.2
+# Without a feasible plan the bound may rise for ever.
+_MOST_SOLVES = 5000
 _ROUNDING = 1e-9
+
+
+def prepare_bound(run: Run[Any, Any]) -> None:
+    """Load what the relaxations compile, on the plugin's example, before any worker starts."""
+    plugin = run.plugin
+    if plugin.offers("relaxations") and plugin.offers("example"):
+        import numpy as np
+
+        for relaxation in plugin.relaxations(plugin.example()):
+            if relaxation.size:
+                relaxation.solve(np.zeros(relaxation.size))
 
 
 def raise_bound(run: Run[Any, Any]) -> None:
     """Work through the relaxations within the run's innermost portion."""
     if not run.plugin.offers("relaxations"):
         return
-    for number, relaxation in enumerate(run.plugin.relaxations(run.problem)):
-        # However short the budget, the quickest bound is still worth having.
-        if number == 0 or not (run.done or run.refuted):
-            _ascend(run, relaxation)
+    # However short the budget, the quickest bound is still worth having.
+    for relaxation in run.plugin.relaxations(run.problem):
+        _ascend(run, relaxation)
+        if run.done or run.refuted:
+            return
 
 
 def _ascend(run: Run[Any, Any], relaxation: Relaxation) -> None:
     import numpy as np
 
     def solve(prices: Any) -> tuple[float, Any]:
+        relaxation.seconds = run.seconds_left
         value, overuse = relaxation.solve(prices)
         run.spend(relaxation.effort)
-        if value == math.inf:
-            run.prove_infeasible("Even with set-ups and sequence relaxed, no plan keeps the rules.")
         run.prove_bound(value - _ROUNDING * abs(value))
         return value, overuse
 
     centre = np.zeros(relaxation.size)
     best, direction = solve(centre)
-    step, failures = 0.3, 0
-    while relaxation.size and math.isfinite(best) and step > _SHORTEST_STEP and not run.done:
+    if best == math.inf:
+        run.prove_infeasible("No plan keeps the rules, even if the order of work is ignored.")
+    step, failures = _FIRST_STEP, 0
+    for _ in range(_MOST_SOLVES if relaxation.size and math.isfinite(best) else 0):
         heading = np.where((centre > 0) | (direction > 0), direction, 0.0)
-        length = float(heading @ heading)
-        if length == 0:
+        length = float(np.sum(heading * heading))
+        if length == 0 or step < _SHORTEST_STEP or run.done:
             return
-        excess, cost = run.best_rank
-        target = cost if excess == 0 else best + 0.2 * abs(best)
-        prices = np.maximum(0.0, centre + step * (target - best) / length * heading)
+        prices = np.maximum(0.0, centre + step * _aim(run, best) / length * heading)
         value, overuse = solve(prices)
         direction = _BLEND * overuse + (1 - _BLEND) * direction
-        if value > best:
+        if value > best + _ROUNDING * abs(best):
             centre, best, failures = prices, value, 0
-            step = min(2.0, step * (1.1 if overuse @ heading >= 0 else 1.0))
+            if np.sum(overuse * heading) >= 0:
+                step = min(_LONGEST_STEP, _LONGER * step)
         elif (failures := failures + 1) == _FAILURES_BEFORE_SHORTER:
-            step, failures = 0.66 * step, 0
+            step, failures = _SHORTER * step, 0
+
+
+def _aim(run: Run[Any, Any], bound: float) -> float:
+    """The gain that a full step is sized for."""
+    excess, cost = run.best_rank
+    scale = abs(cost if cost < math.inf else bound)
+    gap = cost - bound if excess == 0 else math.inf
+    return min(max(gap, _NEAREST_AIM * scale), _FARTHEST_AIM * scale)

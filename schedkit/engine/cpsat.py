@@ -15,16 +15,23 @@ from schedkit.solvers.cpsat import solve_cpsat
 
 # What one repair counts against an iteration budget.
 _REPAIR_EFFORT = 10_000
-_GROW, _SHRINK = 1.2, 0.75
+_GROW, _SHRINK = 1.4, 0.85
 _MEMORY = 0.8
 _LEAST_CHANCE = 0.15
+# On small models with a good hint, these steps take longer than the search that they save.
+_QUICK: dict[str, Any] = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "linearization_level": 0,
+}
 
 
 class RepairSettings(Settings):
-    seconds: Annotated[PositiveFloat, Column("The time limit of one repair.", "s")] = 0.25
+    seconds: Annotated[PositiveFloat, Column("The time limit of one repair.", "s")] = 0.2
     rows: Annotated[
         float, Field(gt=0), Column("About how many rows of the plan the first repairs free.")
-    ] = 4
+    ] = 3
 
 
 class Repair(Algorithm):
@@ -66,14 +73,15 @@ def repair(run: Run[Any, Any], settings: RepairSettings, until_feasible: bool = 
         decode = chosen.fragment(model, plan, chosen.size, run.rng)
         improved = False
         if decode is not None:
-            answer = solve_cpsat(run, model.finished(), settings.seconds)
+            answer = solve_cpsat(run, model.finished(), settings.seconds, **_QUICK)
             chosen.size = min(1.0, chosen.size * (_GROW if answer.proved else _SHRINK))
             if answer.value is not None:
                 candidate = decode(answer.value)
+                # A model on a grid may find a better plan that only looks so once polished.
                 verdict = run.offer(candidate)
-                improved = _clearly_better(verdict.rank, rank)
-                if improved:
+                if candidate != plan:
                     candidate, verdict = run.polish(candidate)
+                improved = _clearly_better(verdict.rank, rank)
                 if verdict.rank <= rank:
                     plan, rank = candidate, verdict.rank
             run.count({chosen.name: (1, improved)})

@@ -1,6 +1,7 @@
 """LPs and model files, through OR-Tools' lightest interface."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,14 @@ from schedkit.solvers.linear import LinearAnswer, LinearModel
 from schedkit.solvers.watch import failure
 
 
-def solve_lp(model: LinearModel, seconds: float) -> LinearAnswer:
+def solve_lp(model: LinearModel, seconds: float, fixed: Mapping[int, float]) -> LinearAnswer:
     request: Any = messages.MPModelRequest(solver_type="GLOP_LINEAR_PROGRAMMING")
     if math.isfinite(seconds):
         request.solver_time_limit_seconds = max(seconds, 1e-3)
-    _fill(request.model, model, with_whole=False)
+    fill(request.model, model, with_whole=False)
+    for index, value in fixed.items():
+        variable = request.model.variable[index]
+        variable.lower_bound = variable.upper_bound = value
     response = messages.MPSolutionResponse()
     try:
         pywraplp.Solver.SolveWithProto(request, response)
@@ -31,7 +35,7 @@ def solve_lp(model: LinearModel, seconds: float) -> LinearAnswer:
 
 def export(model: LinearModel, path: Path) -> None:
     proto = messages.MPModelProto(name="schedkit")
-    _fill(proto, model, with_whole=True)
+    fill(proto, model, with_whole=True)
     write = pywraplp.ExportModelAsMpsFormat
     if path.suffix.lower() == ".lp":
         write = pywraplp.ExportModelAsLpFormat
@@ -40,7 +44,7 @@ def export(model: LinearModel, path: Path) -> None:
     write_atomically(path, write(proto, options).encode())
 
 
-def _fill(proto: Any, model: LinearModel, with_whole: bool) -> None:
+def fill(proto: Any, model: LinearModel, with_whole: bool) -> None:
     proto.objective_offset = model.offset
     for low, high, cost, whole in zip(model.low, model.high, model.costs, model.whole, strict=True):
         proto.variable.add(

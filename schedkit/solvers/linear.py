@@ -1,36 +1,18 @@
 """Linear and mixed-integer models: built from plain lists, solved or exported by OR-Tools."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import field_validator
-
-from schedkit.core.problem import Settings
 from schedkit.core.run import Run
-from schedkit.core.schema import Column
 
 Solver = Literal["scip", "highs", "cpsat"]
 
-
-class MipSettings(Settings):
-    """The settings of an exact method that solves one LinearModel."""
-
-    solver: Annotated[
-        Solver, Column("The MIP solver. cpsat works on a grid, so it proves nothing.")
-    ] = "scip"
-    export: Annotated[Path | None, Column("Write the model to this .mps or .lp file.")] = None
-
-    @field_validator("export")
-    @classmethod
-    def _can_be_written(cls, path: Path | None) -> Path | None:
-        if path is not None and path.suffix.lower() not in (".mps", ".lp"):
-            raise ValueError("must end in .mps or .lp")
-        if path is not None and (path.is_dir() or not path.parent.is_dir()):
-            raise ValueError("must be a file in a folder that exists")
-        return path
+GAP = 1e-7
+ITERATIONS_PER_NODE = 100
+_SECONDS_TO_CLEAN = 0.2
 
 
 @dataclass(frozen=True)
@@ -54,6 +36,8 @@ class LinearModel:
         self.rows: list[tuple[dict[int, float], float, float]] = []
         self.hint: dict[int, float] = {}
         """Values of a known solution, for some or all variables."""
+        self.scip_options: dict[str, int | float] = {}
+        """SCIP's own parameters, by name."""
 
     def variable(
         self, low: float = 0.0, high: float = math.inf, cost: float = 0.0, whole: bool = False
@@ -81,16 +65,45 @@ class LinearModel:
         """Solve with GLOP, ignoring which variables are whole."""
         from schedkit.solvers.glop import solve_lp
 
-        return solve_lp(self, seconds)
+        return solve_lp(self, seconds, {})
 
     def solve(self, run: Run[Any, Any], solver: Solver = "scip") -> LinearAnswer:
         """Solve as a MIP, within the run's innermost portion."""
-        from schedkit.solvers.mip import solve_mip
+        if run.done:
+            return LinearAnswer(None, math.inf, -math.inf)
+        hint = self.hint
+        if completed := self._completed(hint, run.seconds_left):
+            hint = dict(enumerate(completed.values or ()))
+        if solver == "scip":
+            from schedkit.solvers.scip import solve_scip
 
-        return solve_mip(self, run, solver)
+            answer = solve_scip(self, run, hint)
+        else:
+            from schedkit.solvers.mathopt import solve_mathopt
+
+            answer = solve_mathopt(self, run, solver, hint)
+        # Whole numbers that are nearly whole let large coefficients leak into the other variables.
+        if exact := self._completed(dict(enumerate(answer.values or ())), _SECONDS_TO_CLEAN):
+            return LinearAnswer(exact.values, exact.cost, min(answer.bound, exact.cost))
+        return answer
 
     def export(self, path: Path) -> None:
         """Write MPS or LP, as the extension says."""
         from schedkit.solvers.glop import export
 
         export(self, path)
+
+    def _completed(self, values: Mapping[int, float], seconds: float) -> LinearAnswer | None:
+        """The best solution with these values of the whole variables, if they are all given."""
+        from schedkit.solvers.glop import solve_lp
+
+        wholes = [index for index, whole in enumerate(self.whole) if whole]
+        if not values or any(index not in values for index in wholes):
+            return None
+        answer = solve_lp(self, seconds, {index: round(values[index]) for index in wholes})
+        return answer if answer.values else None
+
+
+def node_limit(run: Run[Any, Any]) -> int | None:
+    left = run.iterations_left
+    return min(2**31 - 1, math.ceil(left / ITERATIONS_PER_NODE)) if math.isfinite(left) else None

@@ -1,94 +1,96 @@
-"""MIPs on SCIP and HiGHS, through MathOpt."""
+"""What every exact method that solves one linear model does around it."""
 
 import math
-from datetime import timedelta
-from typing import Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
-from ortools.math_opt import model_pb2
-from ortools.math_opt.python import mathopt
-from ortools.util.python.solve_interrupter import SolveInterrupter
+from pydantic import field_validator
 
-from schedkit.core.errors import SolverError
+from schedkit.core.errors import InputError
+from schedkit.core.problem import Settings
 from schedkit.core.run import Run
-from schedkit.solvers.cpsat import set_limits
-from schedkit.solvers.linear import LinearAnswer, LinearModel, Solver
-from schedkit.solvers.watch import watched
+from schedkit.core.schema import Column
+from schedkit.solvers.linear import LinearModel, Solver
 
-_GAP = 1e-7
-_ITERATIONS_PER_NODE = 100
-# CP-SAT takes continuous variables in steps of one over this.
-_GRID = 120
-_KINDS = {
-    "scip": mathopt.SolverType.GSCIP,
-    "highs": mathopt.SolverType.HIGHS,
-    "cpsat": mathopt.SolverType.CP_SAT,
-}
-_TRUSTED = (
-    mathopt.TerminationReason.OPTIMAL,
-    mathopt.TerminationReason.FEASIBLE,
-    mathopt.TerminationReason.NO_SOLUTION_FOUND,
-)
-_EMPTY = (mathopt.TerminationReason.INFEASIBLE, mathopt.TerminationReason.INFEASIBLE_OR_UNBOUNDED)
+# Sizes are in variables. The most keep a solver under a gigabyte, and the least load at once.
+_MOST_TO_SOLVE, _MOST_TO_EXPORT, _LEAST_LIMIT = 70_000, 600_000, 6_000
+_SOLVED_PER_SECOND, _EXPORTED_PER_SECOND = 2_500, 15_000
 
 
-def solve_mip(model: LinearModel, run: Run[Any, Any], solver: Solver) -> LinearAnswer:
-    if run.done:
-        return LinearAnswer(None, math.inf, -math.inf)
-    built = mathopt.Model.from_model_proto(_proto(model))
-    variables = list(built.variables())
-    hint = mathopt.SolutionHint({variables[index]: value for index, value in model.hint.items()})
-    extras = mathopt.ModelSolveParameters(solution_hints=[hint] if model.hint else [])
-    options = mathopt.SolveParameters(
-        relative_gap_tolerance=_GAP, absolute_gap_tolerance=0.0, random_seed=run.rng.getrandbits(30)
-    )
-    if math.isfinite(run.seconds_left):
-        options.time_limit = timedelta(seconds=run.seconds_left)
-    if math.isfinite(run.iterations_left):
-        options.node_limit = min(2**31 - 1, math.ceil(run.iterations_left / _ITERATIONS_PER_NODE))
-    if solver == "scip":
-        options.gscip.bool_params["misc/catchctrlc"] = False
-    if solver == "cpsat":
-        options = mathopt.SolveParameters()
-        set_limits(options.cp_sat, run, math.inf, run.workers)
-        options.cp_sat.mip_var_scaling = _GRID
-        options.cp_sat.mip_max_bound = 1e12
-    kind = _KINDS[solver]
-    interrupter = SolveInterrupter()
+class MipSettings(Settings):
+    """The settings of an exact method that solves one LinearModel."""
 
-    def solve() -> mathopt.SolveResult:
-        return mathopt.solve(
-            built, kind, params=options, model_params=extras, interrupter=interrupter
+    solver: Annotated[
+        Solver, Column("The MIP solver. cpsat works on a grid, so it proves nothing.")
+    ] = "scip"
+    warm_start: Annotated[
+        bool, Column("Whether to anneal and bound first. If not, the solver starts cold.")
+    ] = True
+    export: Annotated[Path | None, Column("Write the model to this .mps or .lp file.")] = None
+
+    @field_validator("export")
+    @classmethod
+    def _can_be_written(cls, path: Path | None) -> Path | None:
+        if path is not None and path.suffix.lower() not in (".mps", ".lp"):
+            raise ValueError("must end in .mps or .lp")
+        if path is not None and (path.is_dir() or not path.parent.is_dir()):
+            raise ValueError("must be a file in a folder that exists")
+        return path
+
+    def size_limit(self, run: Run[Any, Any]) -> float:
+        """How many variables a model may have, with the time that is left."""
+        if self.export is None:
+            return _limit(run, _SOLVED_PER_SECOND, _MOST_TO_SOLVE)
+        return _limit(run, _EXPORTED_PER_SECOND, _MOST_TO_EXPORT)
+
+    def declines(self, run: Run[Any, Any], variables: float) -> bool:
+        """Whether not to build a model of that size. If it is too large, warn of it."""
+        if self.export is None and run.done:
+            return True
+        if variables <= (limit := self.size_limit(run)):
+            return False
+        most = _MOST_TO_SOLVE if self.export is None else _MOST_TO_EXPORT
+        reason = (
+            f"the time limit allows {limit:,.0f}" if variables <= most else f"the limit is {most:,}"
         )
+        run.warn(
+            f"The exact model was not {'built' if self.export is None else 'written'}: "
+            f"it needs about {variables:,.0f} variables, and {reason}."
+        )
+        return True
 
-    result = watched(run, solver, solve, interrupter.interrupt)
-    run.spend(_ITERATIONS_PER_NODE * max(1, result.solve_stats.node_count))
-    proves = solver != "cpsat"
-    if result.termination.reason in _EMPTY:
-        return LinearAnswer(None, math.inf, math.inf if proves else -math.inf)
-    if result.termination.reason not in _TRUSTED:
-        raise SolverError(f"{solver} failed: {result.termination.detail or 'numerical trouble'}.")
-    bound = result.termination.objective_bounds.dual_bound if proves else -math.inf
-    if not result.has_primal_feasible_solution():
-        return LinearAnswer(None, math.inf, bound)
-    return LinearAnswer(result.variable_values(variables), result.objective_value(), bound)
+    def settle(
+        self,
+        run: Run[Any, Any],
+        model: LinearModel,
+        plan: Callable[[Sequence[float]], Any],
+        complete: bool = True,
+    ) -> None:
+        """Export and solve the model, offer its `plan`, and record what is proved.
+
+        Nothing is proved unless the model is `complete`: sure to hold a best plan, if any exists.
+        """
+        if self.export is not None:
+            try:
+                model.export(self.export)
+            except (InputError, OSError) as error:
+                run.warn(f"The exact model was not written: {error}")
+            if len(model.low) > _limit(run, _SOLVED_PER_SECOND, _MOST_TO_SOLVE):
+                run.warn("The exact model is too large to solve here within the limit.")
+                return
+        if not self.warm_start:
+            model.hint = {}
+        answer = model.solve(run, self.solver)
+        if answer.values is not None:
+            run.offer(plan(answer.values))
+        elif not self.warm_start:
+            run.warn(f"{self.solver} found no plan of its own.")
+        if complete and answer.bound < math.inf:
+            run.prove_bound(answer.bound)
+        elif complete and run.best_rank.excess > 0:
+            run.prove_infeasible("The exact model shows that no plan keeps all the rules.")
 
 
-def _proto(model: LinearModel) -> Any:
-    proto = model_pb2.ModelProto()
-    proto.variables.ids.extend(range(len(model.low)))
-    proto.variables.lower_bounds.extend(model.low)
-    proto.variables.upper_bounds.extend(model.high)
-    proto.variables.integers.extend(model.whole)
-    proto.objective.offset = model.offset
-    proto.objective.linear_coefficients.ids.extend(range(len(model.costs)))
-    proto.objective.linear_coefficients.values.extend(model.costs)
-    rows, matrix = proto.linear_constraints, proto.linear_constraint_matrix
-    rows.ids.extend(range(len(model.rows)))
-    rows.lower_bounds.extend(low for _, low, _ in model.rows)
-    rows.upper_bounds.extend(high for _, _, high in model.rows)
-    for number, (row, _, _) in enumerate(model.rows):
-        columns = sorted(row)
-        matrix.row_ids.extend([number] * len(columns))
-        matrix.column_ids.extend(columns)
-        matrix.coefficients.extend(row[column] for column in columns)
-    return proto
+def _limit(run: Run[Any, Any], per_second: int, most: int) -> float:
+    return most if run.repeatable else min(most, max(_LEAST_LIMIT, per_second * run.seconds_left))

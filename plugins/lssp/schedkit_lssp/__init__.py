@@ -1,6 +1,6 @@
 """Lot sizing and scheduling on parallel machines, in continuous time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from random import Random
 
@@ -8,6 +8,7 @@ import schedkit
 from schedkit.charts import Chart
 from schedkit_lssp import charts, construct, crossover, generate, paper, polish, refute
 from schedkit_lssp.cost import LsspEvaluator
+from schedkit_lssp.exact import ExactSettings, share, solve
 from schedkit_lssp.model import Lssp, LsspPlan
 from schedkit_lssp.plant import plant_of
 
@@ -20,7 +21,11 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
     problem = Lssp
     solution = LsspPlan
     evaluator = LsspEvaluator
-    settings = {"generate": generate.GeneratorSettings, "paper": paper.PaperSettings}  # noqa: RUF012
+    settings = {  # noqa: RUF012
+        "generate": generate.GeneratorSettings,
+        "paper": paper.PaperSettings,
+        "exact": ExactSettings,
+    }
 
     def construct(self, problem: Lssp, rng: Random) -> LsspPlan:
         plant = plant_of(problem)
@@ -38,6 +43,22 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
     def crossover(self, problem: Lssp, mother: LsspPlan, father: LsspPlan, rng: Random) -> LsspPlan:
         plant = plant_of(problem)
         return plant.plan(crossover.crossover(plant, plant.lanes(mother), plant.lanes(father), rng))
+
+    def fragments(self, problem: Lssp) -> Mapping[str, schedkit.Fragment[LsspPlan]]:
+        from schedkit_lssp.fragments import fragments
+
+        return fragments(problem)
+
+    def exact(self, run: schedkit.Run[Lssp, LsspPlan], settings: ExactSettings) -> None:
+        solve(run, settings)
+
+    def exact_share(self, problem: Lssp) -> float:
+        return share(problem)
+
+    def relaxations(self, problem: Lssp) -> Iterable[schedkit.Relaxation]:
+        from schedkit_lssp.bound import relaxations
+
+        return relaxations(problem)
 
     def paper(self, run: schedkit.Run[Lssp, LsspPlan], settings: paper.PaperSettings) -> None:
         paper.improve(run, settings)

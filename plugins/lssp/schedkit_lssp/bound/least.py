@@ -1,0 +1,67 @@
+"""The least that set-ups and stock can cost, whatever the plan."""
+
+import math
+from typing import NamedTuple
+
+from schedkit_lssp.plant import NO_PRODUCT, Checkpoint, Line, Plant, Setup
+
+
+class Least(NamedTuple):
+    """Of one recipe. A set-up's time and cost may come from different changeovers."""
+
+    setup: Setup
+    """After any product."""
+    switch: Setup
+    """After another product; never less than `setup`."""
+    run: float
+
+
+def least_of(line: Line) -> dict[int, Least]:
+    if not line.changeovers:
+        return {
+            product: Least(recipe.setup, recipe.setup, line.min_run(product, product))
+            for product, recipe in line.recipes.items()
+        }
+    least = {}
+    for product in line.recipes:
+        setups = {before: line.setup(before, product) for before in (line.product, *line.recipes)}
+        others = [setups[before] for before in setups if before not in (product, NO_PRODUCT)]
+        setup = _cheapest(list(setups.values()))
+        least[product] = Least(
+            setup, _cheapest(others) if others else setup, line.min_run(product, product)
+        )
+    return least
+
+
+def _cheapest(setups: list[Setup]) -> Setup:
+    return Setup(min(setup.time for setup in setups), min(setup.cost for setup in setups))
+
+
+def windows(line: Line, horizon: float) -> list[tuple[float, float]]:
+    """The stretches in which new work may lie."""
+    found, opens = [], line.ready
+    for start, end in [*line.down, (horizon, horizon)]:
+        if start > opens:
+            found.append((opens, start))
+        opens = max(opens, end)
+    return found
+
+
+def counts(point: Checkpoint) -> bool:
+    """Whether the stock then has a cost or a rule of its own."""
+    return point.holding_cost > 0 or point.late_cost != 0
+
+
+def least_cost(plant: Plant) -> float:
+    """All but the new set-ups: frozen work, stock already there, and the cheapest production."""
+    cost = plant.fixed_cost
+    for product, points in enumerate(plant.checkpoints):
+        recipes = [plant.lines[machine].recipes[product] for machine in plant.makers[product]]
+        price = min((recipe.run_cost / recipe.rate for recipe in recipes), default=0.0)
+        cost += sum(point.holding_cost * max(0.0, -point.need) for point in points)
+        shortfalls = [
+            point.need * min(price, math.inf if point.late_cost is None else point.late_cost)
+            for point in points
+        ]
+        cost += max([0.0, *shortfalls])
+    return cost
