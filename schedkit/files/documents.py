@@ -122,7 +122,9 @@ def _json_lines(value: Any, indent: str) -> str:
         return f"[\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}]"
     text = json.dumps(value, ensure_ascii=False, allow_nan=False)
     # JSON lets these control characters stand, but a terminal would obey them.
-    return re.sub(r"[\x7f-\x9f\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text)
+    return re.sub(
+        r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]", lambda match: f"\\u{ord(match[0]):04x}", text
+    )
 
 
 def _none_as_nan(value: Any) -> Any:

@@ -42,7 +42,9 @@ class Entry(NamedTuple):
     def sentence(self) -> str:
         parts = (self.unit and f"Unit: {self.unit}.", f"Allowed: {self.allowed_values}.")
         empty = (
-            "Required." if self.if_left_empty == "required" else f"Default: {self.if_left_empty}."
+            "Required."
+            if self.if_left_empty == "required"
+            else f"If left out: {self.if_left_empty}."
         )
         return " ".join(filter(None, (self.meaning, *parts, empty)))
 
@@ -117,7 +119,7 @@ def _entries(table: str, owner: type[BaseModel], model: type[Problem]) -> Iterat
     properties = owner.model_json_schema(by_alias=False)["properties"]
     for name, shape in shapes_of(owner).items():
         default = properties[name].get("default")
-        empty = "required" if shape.required else "none" if default is None else _shown(default)
+        empty = "required" if shape.required else "not set" if default is None else _shown(default)
         allowed = _allowed(shape, properties[name])
         if shape.column.moment and "start_date" in model.model_fields:
             edge = "end" if shape.column.closes else "start"

@@ -49,6 +49,8 @@ def compare_unit(
     if not fold(typed) or not unit or same_unit(typed, unit):
         return
     ours, theirs = ([term for term in _terms(text) if term in _SPELLINGS] for text in (unit, typed))
+    if not ours:  # "money" and "units" are whatever the user counts in.
+        return
     clash = _times(ours) and _times(theirs) and _times(ours) != _times(theirs)
     clash = clash or {"t", "kg"} <= {*ours, *theirs}
     advice = "convert the values" if clash else "nothing was converted"

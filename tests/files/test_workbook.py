@@ -77,7 +77,7 @@ def rewrite(path, old, new):
 
 def test_a_formula_is_read_by_its_stored_value(tmp_path):
     path = workbook(tmp_path, orders=[HEADER, ["rye", 1, "=2*3", "=T(1)"]])
-    rewrite(path, b"<f>2*3</f><v />", b"<f>2*3</f><v>6</v>")
+    rewrite(path, b"<f>2*3</f>", b"<f>2*3</f><v>6</v>")
     rewrite(path, b"><f>T(1)</f>", b' t="str"><f>T(1)</f>')
     assert schedkit.read(path) == bakery(orders=[{"bread": "rye", "due": 1, "quantity": 6}])
 
