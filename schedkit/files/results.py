@@ -76,6 +76,7 @@ def _split_document(
     given = without_annotations(content)
     head = {match_name(key, Result.model_fields) or key: value for key, value in given.items()}
     _check_head(head, problem)
+    head.pop("study", None)  # A study stores its versions and hardware beside each run.
     plan = head.pop("plan", None)
     own_fields = model.model_fields.keys() - Result.model_fields.keys()
     if plan is None and _is_instance(list(head), model, problem):

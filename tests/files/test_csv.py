@@ -101,7 +101,6 @@ def test_a_number_split_by_its_comma_is_refused(tmp_path, files):
         ("bread,due,quantity\nrye,90 min,2\n", "must be a number"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::schedkit.InputWarning")
 def test_what_cannot_be_read_names_its_cause(tmp_path, recwarn, content, cause):
     with pytest.raises(schedkit.InputError, match=f"orders.csv.*{cause}"):
         schedkit.read(folder(tmp_path, orders=content))

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import warnings
 from datetime import date, datetime, time, timedelta
 from random import Random
 
@@ -31,8 +32,6 @@ SCALARS = [
 ]
 CELLS = [*SCALARS, date.min, datetime.max, time(6), timedelta(1), BadCell("bad")]
 NESTED = [*SCALARS, "\ud800", [], {}, [1], [[]], {"a": 1}, [{"a": None}]]
-
-pytestmark = pytest.mark.filterwarnings("ignore")
 
 
 def damaged_sheets(sheets, rng):
@@ -80,6 +79,7 @@ def instance_with_matrices():
 @pytest.mark.parametrize("as_sheets", [True, False])
 @pytest.mark.parametrize("is_result", [True, False])
 def test_damage_never_ends_in_a_traceback(as_sheets, is_result):
+    warnings.simplefilter("ignore", schedkit.InputWarning)
     rng, read = Random(1), 0
     item = schedkit.check(PROBLEM, Baking(bakes=BAKES)) if is_result else PROBLEM
     for _ in range(ROUNDS):

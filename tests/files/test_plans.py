@@ -38,7 +38,7 @@ def times(path, problem):
     return bake.start, bake.end
 
 
-@pytest.mark.parametrize("data", [{"plan": {"bakes": [ROW]}}, {"bakes": [ROW]}])
+@pytest.mark.parametrize("data", [{"plan": {"bakes": [ROW]}, "study": {}}, {"bakes": [ROW]}])
 def test_the_plan_is_enough(tmp_path, data):
     result = schedkit.read_result(saved(tmp_path, data), bakery())
     assert (result.plan, result.status) == (PLAN, "unknown")
