@@ -70,7 +70,7 @@ def _verdict(contents: Contents, remark: str) -> Markup:
     result = contents.result
     whole = sum(map(abs, result.costs.values())) or 1.0
     terms = [
-        (name, amount(cost), round(100 * abs(cost) / whole, 1))
+        (name, amount(cost, whole), round(100 * abs(cost) / whole, 1))
         for name, cost in result.costs.items()
     ]
     return page.block(

@@ -27,11 +27,12 @@ class Axis:
             return f"{value:,.6g}"
         return f"{self.origin + timedelta(minutes=round(value * 60)):%a %Y-%m-%d %H:%M}"
 
-    def layout(self) -> dict[str, Any]:
+    def layout(self, small: bool = False) -> dict[str, Any]:
         if self.origin is None:
             return {"type": "linear", "title": {"text": plot_text(self.title)}}
+        day = "%-d %b" if small else "%a %-d %b"
         stops = [
-            {"dtickrange": [None, 23 * _HOUR_MS], "value": "%H:%M\n%a %-d %b"},
-            {"dtickrange": [23 * _HOUR_MS, None], "value": "%a %-d %b\n%Y"},
+            {"dtickrange": [None, 23 * _HOUR_MS], "value": f"%H:%M\n{day}"},
+            {"dtickrange": [23 * _HOUR_MS, None], "value": day if small else f"{day}\n%Y"},
         ]
         return {"type": "date", "tickformatstops": stops, "hoverformat": "%a %Y-%m-%d %H:%M"}

@@ -37,7 +37,7 @@ def lines_figures(chart: Lines) -> Markup:
         "showlegend": False,
         "margin": {"t": 4, "l": 44},
         "font": {"size": 10},
-        "xaxis": {**axis.layout(), "title": {"text": ""}, "nticks": 5, "tickangle": 0},
+        "xaxis": {**axis.layout(small=True), "title": {"text": ""}, "nticks": 5, "tickangle": 0},
         "yaxis": {"rangemode": "tozero", "nticks": 5},
     }
     config = {"displayModeBar": False}

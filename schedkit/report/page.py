@@ -24,6 +24,7 @@ _AXIS = {
     "exponentformat": "none",
     "separatethousands": True,
     "tickfont": {"color": MUTED},
+    "ticklabelstandoff": 3,
     "title": {"font": {"size": 12, "color": MUTED}, "standoff": 8},
 }
 _LOOK = {

@@ -35,11 +35,12 @@ def printable(text: str, encoding: str = "utf-8") -> str:
     return "".join(_encodable(letter, encoding) for letter in unicodedata.normalize("NFC", text))
 
 
-def amount(value: float) -> str:
-    """A cost: to the cent, or to four figures if it is small."""
-    if 0 < abs(value) < 10 or not abs(value) < _LARGEST_IN_FULL:
+def amount(value: float, total: float = 0.0) -> str:
+    """A cost: to the cent, or to four figures if both it and the `total` it is in are small."""
+    small = abs(value) > _NOISE * abs(total) and max(abs(value), abs(total)) < 10
+    if small or not abs(value) < _LARGEST_IN_FULL:
         return f"{value:#.4g}"
-    return f"{value + 0.0:,.2f}"
+    return f"{round(value, 2) + 0.0:,.2f}"
 
 
 def number(value: float) -> str:
@@ -79,8 +80,8 @@ def _cell_text(cell: Cell, decimals: int, largest: float) -> str:
         return f"{cell:,}"
     if not isinstance(cell, float):
         return str(cell)
-    # A shortage of 0.001 must not read as none.
-    vanishes = round(cell, decimals) == 0 and abs(cell) > _NOISE * min(largest, 1)
+    # A shortage of 0.001 must not read as none, but a solver's rounding error should.
+    vanishes = round(cell, decimals) == 0 and abs(cell) > _NOISE * max(largest, 1)
     if vanishes or not abs(cell) < _LARGEST_IN_FULL:
         return f"{cell:.3g}"
     return f"{round(cell, decimals) + 0.0:,.{decimals}f}"

@@ -17,6 +17,7 @@ from tests.report.helpers import contents
         ([100 / 3, -1e-13], ["33.33", "0.00"]),
         ([0.012345, 0.5], ["0.0123", "0.5000"]),
         ([5000.0, 0.001], ["5,000", "0.001"]),
+        ([14544.9, 5e-8], ["14,544.9", "0.0"]),
         (["007", 7], ["007", "7"]),
     ],
 )
@@ -26,6 +27,10 @@ def test_a_column_shares_its_decimals(cells, texts):
 
 def test_a_small_cost_keeps_its_figures():
     assert [amount(cost) for cost in (0.0, 0.001234, 1234.567)] == ["0.00", "0.001234", "1,234.57"]
+
+
+def test_rounding_error_in_a_cost_term_reads_as_zero():
+    assert [amount(5e-8, 17000), amount(-1e-12, 2), amount(5, 17000)] == ["0.00", "0.00", "5.00"]
 
 
 def test_forty_products_all_look_different():
