@@ -22,7 +22,7 @@ def timed_study(runs: int, algorithm: str, workers: int) -> tuple[float, float, 
     with TemporaryDirectory() as folder:
         study = Path(folder, "study.toml")
         study.write_text(
-            f'families = [{{ problem = "psw", seeds = {INSTANCES}, settings = {{ listed = 1 }} }}]\n'
+            f'families = [{{ problem = "psw", seeds = {INSTANCES}, settings.listed = 1 }}]\n'
             f'algorithms = ["{algorithm}"]\n'
             f"seeds = {max(runs // INSTANCES, 1)}\n"
             f"iterations = {MOVES}\n"

@@ -38,7 +38,7 @@ def gather(
     """All that could be read. What could not is added to `faults`."""
     earlier = len(faults)
     instances = [*_from_files(spec, folder, faults), *_from_families(spec, faults)]
-    instances += [_instance(p.name or f"{p.kind}-{n}", p) for n, p in enumerate(given, 1)]
+    instances += _from_objects(given)
     names = Counter(instance.name for instance in instances)
     faults += [Fault(f"two instances are named {name!r}") for name in names if names[name] > 1]
     if len(faults) == earlier:
@@ -115,6 +115,14 @@ def _from_families(spec: Spec, faults: list[Fault]) -> Iterator[Instance]:
                     yield _instance(f"{label}-{seed}", problem)
         except InputError as error:
             faults += [Fault(str(fault), "families", row) for fault in error.faults]
+
+
+def _from_objects(problems: Sequence[Problem]) -> Iterator[Instance]:
+    """Numbered, unless their own names tell them apart."""
+    uses = Counter(problem.name for problem in problems)
+    for number, problem in enumerate(problems, 1):
+        own = problem.name if uses[problem.name] == 1 else None
+        yield _instance(own or f"{problem.name or problem.kind}-{number}", problem)
 
 
 def _warn_of_twins(instances: Sequence[Instance]) -> None:

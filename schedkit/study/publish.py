@@ -43,8 +43,11 @@ def publish(directory: Path) -> Comparison:
 
 
 def design_line(manifest: Manifest) -> str:
-    sizes = {"instance": manifest.instances, "algorithm": manifest.algorithms}
-    grid = [count(len(items), noun) for noun, items in (sizes | {"seed": manifest.seeds}).items()]
+    grid = (
+        count(len(manifest.instances), "instance"),
+        count(len(manifest.algorithms), "algorithm"),
+        count(len(manifest.seeds), "seed"),
+    )
     budget = [f"{manifest.time_limit:g} s"] if manifest.time_limit else []
     budget += [count(manifest.iterations, "iteration")] if manifest.iterations else []
     return f"{' × '.join(grid)}, {' or '.join(budget)} per run on one worker"

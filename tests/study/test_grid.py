@@ -40,6 +40,17 @@ def test_grids_and_families_are_spelt_out(lab):
     assert grid.instances[1].problem == schedkit.generate("psw", seed=7, settings={"stages": 2})
 
 
+def test_problems_from_python_are_numbered_if_their_names_clash(lab):
+    guess = type(schedkit.read("a.json"))
+    given = [guess(name=name, target=n) for n, name in enumerate(["x", "x", "y", None])]
+    assert list(lay_out(BASE | {"instances": given}).manifest.instances) == [
+        "x-1",
+        "x-2",
+        "y",
+        "guess-4",
+    ]
+
+
 def test_a_plan_beside_an_instance_is_its_best_known_once_checked(lab):
     (lab / "a.best.json").write_text('{"plan": {"value": 13}}')
     (lab / "b.best.json").write_text('{"plan": {"value": -4}}')
