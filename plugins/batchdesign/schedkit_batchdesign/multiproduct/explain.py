@@ -43,31 +43,26 @@ def refute(plant: Plant) -> str | None:
 
 def too_slow(plant: Plant, hours: float) -> str:
     """The proof in words, given hours that no plan can beat."""
-    busy = [_busy(plant, stage) for stage in plant.stages]
-    stage = busy.index(max(busy))
-    cycles = plant.cycles(plant.most_units)
-    product = max(plant.products, key=lambda i: plant.fewest[i] * cycles[i])
-    sentences = [
+    names, cycles = plant.timing.stages, plant.cycles(plant.most_units)
+    busiest = max(plant.stages, key=lambda stage: _busy(plant, stage))
+    proof = (
         f"The batches take at least {_figure(hours)} h in any plan, and the horizon is "
-        f"{_figure(plant.horizon)} h.",
-        f"The busiest stage is {plant.timing.stages[stage]}, held for {_figure(busy[stage])} h.",
-    ]
-    limited = [i for i in plant.products if _limiting_stage(plant, i) is not None]
-    if limited:
-        product = max(limited, key=lambda i: plant.fewest[i] * cycles[i])
-    name, vessel = plant.names[product], _limiting_stage(plant, product)
-    if vessel is None:
-        sentences.append(
-            f"Every product has just one batch, so larger units cannot help; {name} holds a stage "
-            f"longest, for {_figure(cycles[product])} h."
+        f"{_figure(plant.horizon)} h. The busiest stage is {names[busiest]}, held for "
+        f"{_figure(_busy(plant, busiest))} h."
+    )
+    vessels = {i: k for i in plant.products if (k := _limiting_stage(plant, i)) is not None}
+    product = max(vessels or plant.products, key=lambda i: plant.fewest[i] * cycles[i])
+    name, cycle = plant.names[product], _figure(cycles[product])
+    if not vessels:
+        return (
+            f"{proof} Every product is down to one batch, so larger units cannot help; "
+            f"product {name} holds a stage longest, for {cycle} h."
         )
-    else:
-        sentences.append(
-            f"Stage {plant.timing.stages[vessel]} holds at most {_figure(plant.largest[vessel])} L, "
-            f"so product {name} needs {_figure(plant.fewest[product])} batches, "
-            f"{_figure(cycles[product])} h or more apart."
-        )
-    return " ".join(sentences)
+    vessel = vessels[product]
+    return (
+        f"{proof} Stage {names[vessel]} holds at most {_figure(plant.largest[vessel])} L, so "
+        f"product {name} needs {_figure(plant.fewest[product])} batches, {cycle} h or more apart."
+    )
 
 
 def explain(run: Run[Multiproduct, Design]) -> None:

@@ -63,7 +63,7 @@ def _binary(solving: Solving) -> None:
     run.prove_bound(solving.relaxed(model, paper.tighten).bound * paper.logs.money)
     rounds: list[tuple[int, float, float, str]] = []
     while not run.done:
-        answer = solving.whole(model)
+        answer = model.solve(run, solving.solver)
         bound = answer.bound * paper.logs.money
         run.prove_bound(bound)
         if answer.bound == math.inf:

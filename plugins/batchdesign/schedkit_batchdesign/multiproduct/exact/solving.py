@@ -19,6 +19,14 @@ from schedkit_batchdesign.multiproduct.settings import Solver
 SCALE = 1e4
 _LP_EFFORT = 20
 _MOST_LP_ROUNDS = 200
+# These models are small and tight: SCIP's own cuts and probing cost more than all the branching.
+_JUST_BRANCH: dict[str, int | float] = {
+    "separating/maxrounds": 0,
+    "separating/maxroundsroot": 0,
+    "presolving/maxrounds": 0,
+    "presolving/maxrestarts": 0,
+    "branching/pscost/priority": 100_000,
+}
 
 Terms = list[tuple[float, int]]
 Values = Sequence[float]
@@ -50,6 +58,7 @@ class Solving:
         return answer
 
     def whole(self, model: LinearModel) -> LinearAnswer:
+        model.scip_options = _JUST_BRANCH
         return model.solve(self.run, self.solver)
 
     def offer(self, follows: Follows) -> bool:

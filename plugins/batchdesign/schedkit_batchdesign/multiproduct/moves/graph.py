@@ -159,6 +159,11 @@ def _some_of(state: State, most: float) -> float:
 
 
 @inner
+def _scatter(node: int) -> int:
+    return (node + 7) ** 3
+
+
+@inner
 def trade_successors(state: State, three: bool, most_hours: float) -> bool:
     """Batches a and c, or a, c and e, pass on their successors b, d and f.
 
@@ -188,5 +193,7 @@ def trade_successors(state: State, three: bool, most_hours: float) -> bool:
     if three:
         _link(state, e, f, -times)
         _link(state, e, b, times)
-    set_keys(state.walker, b, d)
+    # Any move on the same batches has the same keys, and so has the way back.
+    heads = _scatter(b) + _scatter(d) + three * _scatter(f)
+    set_keys(state.walker, heads, -(_scatter(a) + _scatter(c) + three * _scatter(e)))
     return True

@@ -9,22 +9,15 @@ from schedkit.compiled import CompiledState, Floats, new_walker
 from schedkit_batchdesign.multiproduct.construct import construct
 from schedkit_batchdesign.multiproduct.model import Design
 from schedkit_batchdesign.multiproduct.moves.state import Sizing, new_state
-from schedkit_batchdesign.multiproduct.moves.steps import MOVES, steps
+from schedkit_batchdesign.multiproduct.moves.steps import MOVES, SWAP, steps
 from schedkit_batchdesign.multiproduct.plant import SPARE_HOURS, Plant
 from schedkit_batchdesign.multiproduct.sequence import euler_order, hours_of, mended_follows
 
+_SIZING = {"shrink": 2, "grow": 2, "trade": 4, "scale": 1}
 _SHARES = {
-    "single": {"shrink": 2, "grow": 2, "trade": 4, "scale": 1, "relocate": 20},
-    "mixed": {
-        "shrink": 2,
-        "grow": 2,
-        "trade": 4,
-        "scale": 1,
-        "batch": 1,
-        "swap": 25,
-        "relocate": 45,
-    },
-    "long": {"shrink": 2, "grow": 3, "trade": 2, "scale": 1, "units": 2},
+    "single": _SIZING | {"relocate": 20},
+    "mixed": _SIZING | {"batch": 1, "swap": 25, "relocate": 45},
+    "long": _SIZING | {"units": 2},
 }
 
 
@@ -50,13 +43,12 @@ class DesignSearch(CompiledState[Design]):
             finest = 0.3 / max(batches)
             temperatures = max(0.5 * batch, 5e-4 * worth), max(0.01 * batch, 1e-8 * worth)
             size += plant.ends
-        shares = [float(_SHARES[plant.campaign].get(name, 0)) for name in MOVES]
-        if max(batches) == 1:
-            # Resizing rarely helps where there is no time even for second batches.
-            shares = [
-                s if name in ("swap", "relocate") else s / 10
-                for name, s in zip(MOVES, shares, strict=True)
-            ]
+        # Resizing rarely helps where there is no time even for second batches.
+        ordering = 10.0 if max(batches) == 1 else 1.0
+        shares = [
+            _SHARES[plant.campaign].get(name, 0) * (ordering if kind >= SWAP else 1.0)
+            for kind, name in enumerate(MOVES)
+        ]
         walker = new_walker(shares, np.array([self._hour_price]))
         super().__init__(new_state(plant, walker, finest), steps, MOVES, size, temperatures)
 

@@ -37,18 +37,14 @@ def _overrun(state: State, hours: float) -> float:
 def _wish(state: State, kind: int) -> None:
     walker, products, stages = state.walker, len(state.now.batches), len(state.now.volumes)
     product, stage = below(walker, products), below(walker, stages)
-    # Tabu keys: up to `products` for the order, then batch counts, then stages.
-    product_key, stage_key = products + 1 + product, 2 * products + 1 + stage
-    set_keys(walker, stage_key, stage_key)
+    set_keys(walker, stage, stage)
     if kind == BATCH:
         batches = state.now.batches[product] + 2 * below(walker, 2) - 1
         state.next.batches[product] = max(batches, state.data.fewest[product])
-        set_keys(walker, product_key, product_key)
         return
     if kind in (GROW, TRADE):
         if below(walker, 2):
             enlarge_batches(state, product)
-            set_keys(walker, product_key, stage_key if kind == TRADE else product_key)
         else:
             grow_stage(state, below(walker, stages) if kind == TRADE else stage)
     if kind in (SHRINK, TRADE):
@@ -92,8 +88,12 @@ def _propose(state: State, kind: int, limit: float) -> float:
         dearer = fit_volumes(state) - walker.status.cost
         if dearer - weight * late > limit:
             return NO_MOVE
-        if state.data.campaign != LONG and not _reschedule(state):
-            return NO_MOVE
+        if state.data.campaign != LONG:
+            if not _reschedule(state):
+                return NO_MOVE
+            # Stages are too few to forbid, so only the way back is: it has the same price.
+            key = int(1e9 * abs(dearer) / (2 * walker.status.cost + dearer + 1e-300))
+            set_keys(walker, key, key)
     # Spare hours are charged too: an order that idled them away would block a smaller plant.
     elif not trade_successors(state, kind == RELOCATE, max(limit, 0.0) / weight):
         return NO_MOVE
