@@ -57,7 +57,9 @@ def _traces(group: Sequence[Series], looks: Mapping[str, int], axis: Axis) -> li
 
 def _trace(series: Series, index: int, axis: Axis) -> dict[str, Any]:
     points = points_of(series)
-    alone = series.style == "points" or len(points) == 1
+    # A line does not draw a point that stands alone between gaps.
+    broken = len(points) == 1 or any(y is None for _, y in points)
+    joined = "lines+markers" if broken else "lines"
     lap = index // len(PALETTE) % len(_DASHES)
     dash = "dash" if series.style == "limit" else _DASHES[lap]
     across = "%{x}" if axis.origin else "%{x:,.6~g}"
@@ -66,7 +68,7 @@ def _trace(series: Series, index: int, axis: Axis) -> dict[str, Any]:
         "name": plot_text(series.name),
         "x": [axis.at(x) for x, _ in points],
         "y": [y for _, y in points],
-        "mode": "markers" if alone else "lines",
+        "mode": "markers" if series.style == "points" else joined,
         "line": {
             "color": colour(index),
             "width": 1.8,

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 import schedkit
+from schedkit.charts import Lines, Series
 from schedkit.core.registry import registry
 from schedkit.report import write_report
 from schedkit.report.html import result_page
@@ -54,6 +55,11 @@ def test_names_stay_text(visit):
     assert sorted(gantt.locator(".bartext").all_text_contents()) == sorted(AWKWARD)
     assert curves.locator(".legendtext").all_text_contents() == AWKWARD
     assert tab.locator("td").all_text_contents() == AWKWARD
+
+
+def test_a_point_between_gaps_is_drawn(visit):
+    curve = Lines("Sweep", "x", "y", [Series("cost", [1, 2, 3], [None, 5, None])])
+    assert visit(result_page(contents([curve]))).locator(".scatterlayer .point").count() == 1
 
 
 def test_a_crowded_gantt_chart_hovers_zooms_and_prints(visit):
