@@ -5,7 +5,7 @@ import numpy as np
 from schedkit.compiled import CompiledState, new_walker
 from schedkit_casting.model import DAY, CastingPlan
 from schedkit_casting.moves.picks import NONE
-from schedkit_casting.moves.state import Record, Records, State, new_state
+from schedkit_casting.moves.state import Records, State, new_state
 from schedkit_casting.moves.steps import SHARES, steps
 from schedkit_casting.plant import Cast, Line, Plant
 from schedkit_casting.scales import scales_of
@@ -13,7 +13,6 @@ from schedkit_casting.stock import StockPrices, stock_of
 from schedkit_casting.timing import furnace_cost, valid_casts
 
 __all__ = ["CastingSearch"]
-TUNING = [0.1, 2.0, 0.7, 0.6, 0.3, 0.4, 0.8, 0.75, 0.5, 0.15, 2500, 24, 0, 0]
 
 
 class CastingSearch(CompiledState[CastingPlan]):
@@ -23,11 +22,13 @@ class CastingSearch(CompiledState[CastingPlan]):
         self._plant, self._prices = plant, StockPrices(plant)
         scales = scales_of(plant)
         # One weight for each alloy and day, and a last one for what the frozen work breaks.
-        weights = np.full(len(plant.alloys) * plant.days + 1, scales.batch_cost / scales.tonnes)
+        cells = len(plant.alloys) * plant.days + 1
+        weights = np.full(cells, 0.7 * max(scales.batch_cost, scales.day_cost) / scales.tonnes)
         walker = new_walker(list(SHARES.values()), weights, 1e-10 * scales.tonnes)
-        hot = max(0.3 * scales.batch_cost, 0.5 * scales.day_cost)
-        cold = max(0.1 * min(scales.day_cost, scales.batch_cost / 4), hot / 300)
-        state = new_state(plant, scales, walker, np.array(TUNING))
+        # Which furnaces to light is settled while a whole batch is still cheap, timing much later.
+        hot = max(scales.batch_cost, scales.day_cost)
+        cold = max(0.15 * min(scales.day_cost, scales.batch_cost / 4), hot / 500)
+        state = new_state(plant, scales, walker)
         super().__init__(state, steps, list(SHARES), scales.batches, (hot, cold))
 
     def encode(self, solution: CastingPlan) -> float:
@@ -73,7 +74,7 @@ class CastingSearch(CompiledState[CastingPlan]):
         )
 
 
-def _casts(line: Line, batches: Record) -> list[Cast]:
+def _casts(line: Line, batches: Records) -> list[Cast]:
     casts, heel = [], line.heel
     for _, alloy, after, start, end in batches.tolist():
         setup = line.makes[alloy].setup(after, heel == alloy)

@@ -21,7 +21,8 @@ def open_draft(state: State, furnace: int, index: int) -> Record:
     draft.furnace, draft.first, draft.stop = furnace, index, index
     draft.head = draft.tail = len(state.best) + number * DRAFT_ROOM + LONGEST_CHAIN
     draft.reach, draft.next_after = LONGEST_CHAIN, AS_IT_IS
-    draft.give = state.tuning[11] / (1.0 - uniform(state.walker))
+    # Long shifts of long blocks are slow to price and seldom taken, so few moves may try them.
+    draft.give = 0.5 * state.span / (1.0 - uniform(state.walker))
     return draft
 
 

@@ -60,12 +60,12 @@ def glue(state: State, number: int, index: int) -> bool:
 def swap(state: State, number: int, index: int) -> bool:
     """Exchange a few batches with a few that are near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
-    other = any_furnace(state) if chance(state, state.tuning[2]) else number
+    other = any_furnace(state) if chance(state, 0.7) else number
     furnace = state.furnaces[other]
     place = index_at(state, furnace, hour_near(state, state.batches[index].start))
     if place == furnace.stop:
         return False
-    if chance(state, state.tuning[3]):
+    if chance(state, 0.6):
         taken = min(count, furnace.stop - place)
     else:
         place, taken = _few_at(state, furnace, place)
@@ -76,7 +76,7 @@ def swap(state: State, number: int, index: int) -> bool:
 def relocate(state: State, number: int, index: int) -> bool:
     """Move a few batches to a place near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
-    other = any_furnace(state) if chance(state, state.tuning[4]) else number
+    other = any_furnace(state) if chance(state, 0.3) else number
     place = index_at(state, state.furnaces[other], hour_near(state, state.batches[index].start))
     return _exchange(state, number, first, count, other, place, 0)
 
@@ -93,7 +93,7 @@ def join(state: State, number: int, index: int) -> bool:
     if low <= index < high:
         return False
     count = 1 if chance(state, 0.6) else 2 + below(state.walker, 2)
-    taken = count if chance(state, state.tuning[5] if other == number else state.tuning[6]) else 0
+    taken = count if chance(state, 0.4 if other == number else 0.8) else 0
     first, place = (index, high) if chance(state, 0.5) else (index + 1 - count, low - taken)
     if first < own.first or first + count > own.stop:
         return False
@@ -237,7 +237,7 @@ def _take_over(state: State, draft: Record, stop: int, source: int, until: int) 
 @inner
 def _any_reach(state: State) -> int:
     """How many glued neighbours follow a change, before one stays put if it can."""
-    if chance(state, state.tuning[7]):
+    if chance(state, 0.75):
         return LONGEST_CHAIN
     return 0 if chance(state, 0.5) else 1 + below(state.walker, 6)
 
@@ -246,7 +246,7 @@ def _any_reach(state: State) -> int:
 def _make_room(state: State, draft: Record) -> bool:
     """Choose who gives way if the draft's length has changed: later batches or earlier ones."""
     draft.reach = _any_reach(state)
-    if chance(state, state.tuning[8]):
+    if chance(state, 0.5):
         return True
     if draft.stop < state.furnaces[draft.furnace].stop:
         link = draft.next_after
@@ -255,6 +255,6 @@ def _make_room(state: State, draft: Record) -> bool:
     if draft.tail == draft.head:
         return True
     end = state.batches[draft.stop - 1].end
-    if chance(state, state.tuning[9]):
+    if chance(state, 0.15):
         end += below(state.walker, 9) - 4
     return lean_back(state, draft, end)

@@ -26,8 +26,8 @@ def any_batch(state: State, furnace: Record) -> int:
 
 @inner
 def hour_near(state: State, hour: int) -> int:
-    """Mostly within a span, now and then within four."""
-    span = state.span * (4 if chance(state, state.tuning[0]) else state.tuning[1])
+    """Mostly within a span, now and then within many."""
+    span = state.span << (1 + below(state.walker, 3)) if chance(state, 0.1) else state.span
     return hour + int(span * (uniform(state.walker) - uniform(state.walker)))
 
 

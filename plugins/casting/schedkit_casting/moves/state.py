@@ -40,13 +40,14 @@ RECIPE = _fields("hours on_hours idle_hours off_hours", "rate holding on_cost id
 # Its batches are `first` up to `stop`. `recipes` and `clock` are its offsets in those arrays.
 FURNACE = _fields("first stop best_stop changed recipes clock free_since ready state", "idle_cost")
 # Items `head` up to `tail` replace the batches `first` up to `stop`. `reach` glued neighbours
-# follow them. `next_after` overrides the link of the next batch that is kept.
+# follow them, by `give` hours in all. `next_after` overrides the link of the next batch kept.
 DRAFT = _fields("furnace first stop head tail reach next_after", "give")
 # A tonne short costs `short_cost` a day, which includes taking back its holding. `owed` is what
 # all its shortages cost now, with penalties. The move being priced books `first_day` to `last_day`.
 ALLOY = _fields("is_hard short_days first_day last_day", "short_cost owed owed_change")
 # `change` is what the move adds to that day's output; `seen_on` a furnace that lately cast it then.
 CELL = _fields("seen_on", "stock change forgiven")
+# How much of those arrays is in use, and what all alloys owe.
 COUNTS = _fields("drafts touched short_cells", "owed")
 
 
@@ -79,10 +80,9 @@ class State(NamedTuple):
     """The hours over which a batch is usually moved."""
     speck: float
     """Tonnes that are only a rounding error."""
-    tuning: Floats
 
 
-def new_state(plant: Plant, scales: Scales, walker: Walker, tuning: Floats) -> State:
+def new_state(plant: Plant, scales: Scales, walker: Walker) -> State:
     furnaces = np.zeros(len(plant.lines), FURNACE)
     recipes: dict[bytes, int] = {}
     clocks: dict[tuple[tuple[int, int], ...], int] = {}
@@ -121,9 +121,8 @@ def new_state(plant: Plant, scales: Scales, walker: Walker, tuning: Floats) -> S
         days_held=np.concatenate([[0.0], np.cumsum(midnights)]),
         days=plant.days,
         horizon=plant.horizon,
-        span=max(DAY, 3 * scales.batch_hours),
+        span=max(2 * DAY, 6 * scales.batch_hours),
         speck=1e-11 * scales.tonnes,
-        tuning=tuning,
     )
 
 

@@ -11,13 +11,13 @@ from schedkit_casting.moves.state import FURNACE_SLOTS, SHORT_SLOTS, State
 
 SHARES = {
     "swap": 25,
-    "relocate": 20,
-    "join": 20,
-    "reverse": 5,
-    "shift": 10,
+    "relocate": 18,
+    "join": 26,
+    "reverse": 3,
+    "shift": 8,
     "glue": 5,
-    "trade": 3,
-    "delete": 3,
+    "trade": 5,
+    "delete": 4,
     "insert": 3,
     "change alloy": 3,
 }
