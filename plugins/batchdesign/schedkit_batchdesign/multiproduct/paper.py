@@ -18,6 +18,8 @@ from schedkit_batchdesign.multiproduct.plant import SPARE_HOURS, Plant, plant_of
 from schedkit_batchdesign.multiproduct.sequence import hours_of, joined
 from schedkit_batchdesign.multiproduct.settings import PaperSettings
 
+_NEAR = 3
+
 
 class _PaperModel:
     """MINLP-I. The arcs from and to the idle plant are the paper's YH and YL."""
@@ -27,6 +29,8 @@ class _PaperModel:
         self.model = model = LinearModel()
         self.logs = logs = LogPlant(model, plant, known)
         self.order = Successions(model, plant, all_arcs(plant, repeats=True), each_alone(plant))
+        # Whole counts give whole successions by themselves, until connecting cuts spoil that.
+        self.order.set_whole(False)
         self.batches = list(map(model.variable, plant.fewest, most_batches(plant)))
         self._count_curves = []
         for product, count in enumerate(self.batches):
@@ -39,11 +43,17 @@ class _PaperModel:
             self._count_curves.append(Exponential(model, count, size, terms))
         logs.curves += self._count_curves
 
-    def touch(self, batches: Sequence[int]) -> bool:
+    def touch(self, batches: Sequence[float]) -> bool:
         """With the counts fixed the NLP has a closed form; linearise at its solution."""
         known = zip(self._count_curves, batches, self.logs.known_batches, strict=True)
         added = [curve.tangent(math.log(count / usual)) for curve, count, usual in known]
         return self.logs.touch(self._plant.volumes_for(batches)) or any(added)
+
+    def touch_near(self, relaxed: Sequence[float]) -> None:
+        """Linearise around the relaxed optimum first, which spares rounds."""
+        for step in range(-_NEAR, _NEAR + 1):
+            nearby = (round(count) + step for count in relaxed)
+            self.touch(list(map(max, nearby, self._plant.fewest)))
 
     def tighten(self, values: Values) -> bool:
         return self.logs.tighten(values) | self.order.connect(values)
@@ -60,28 +70,32 @@ def _binary(solving: Solving) -> None:
     paper = _PaperModel(plant, construct(plant, run.rng))
     model = paper.model
     model.require(paper.order.hours, high=plant.horizon + SPARE_HOURS)
-    run.prove_bound(solving.relaxed(model, paper.tighten).bound * paper.logs.money)
-    rounds: list[tuple[int, float, float, str]] = []
+    relaxed = solving.relaxed(model, paper.tighten)
+    run.prove_bound(relaxed.bound * paper.logs.money)
+    if relaxed.values is not None:
+        paper.touch_near([relaxed.values[count] for count in paper.batches])
+    rounds: list[tuple[int, float, str]] = []
     while not run.done:
+        # Unlike the exact method's models, this one needs the solver's presolve and cuts.
         answer = model.solve(run, solving.solver)
-        bound = answer.bound * paper.logs.money
-        run.prove_bound(bound)
+        run.prove_bound(answer.bound * paper.logs.money)
         if answer.bound == math.inf:
             run.prove_infeasible(
-                "No order of whole batches fits the horizon, at any volume allowed."
+                "No order of whole batches fits the horizon with any units allowed."
             )
         if answer.values is None:
-            break
-        follows = joined(plant, paper.order.follows(answer.values))
-        solving.offer(follows)
-        apart = paper.order.connect(answer.values)
+            return
         sharper = paper.touch([round(answer.values[count]) for count in paper.batches])
-        hours, state = hours_of(plant, follows), "fell apart" if apart else "connected"
-        rounds.append((len(rounds) + 1, answer.cost * paper.logs.money, hours, state))
-        columns = ("round", "model's cost", "makespan (h)", "successions")
-        run.note(Table("Outer approximation", columns, list(rounds)))
-        if not apart and not sharper:
-            break
+        state = "fell apart" if paper.order.connect(answer.values) else "connected"
+        if paper.order.are_whole(answer.values):
+            solving.offer(joined(plant, paper.order.follows(answer.values)))
+        elif state == "connected":
+            state = "fractional"
+            paper.order.set_whole(True)
+        rounds.append((len(rounds) + 1, answer.cost * paper.logs.money, state))
+        run.note(Table("Outer approximation", ("round", "model's cost", "order"), list(rounds)))
+        if state == "connected" and not sharper:
+            return
 
 
 def _round_off(solving: Solving) -> None:

@@ -49,6 +49,9 @@ class Successions:
     def hint(self, follows: Follows) -> None:
         self._model.hint |= {times: follows.get(arc, 0) for arc, times in self.times.items()}
 
+    def are_whole(self, values: Values) -> bool:
+        return all(abs(values[x] - round(values[x])) < 1e-5 for x in self.times.values())
+
     def follows(self, values: Values) -> Follows:
         counts = ((arc, round(values[times])) for arc, times in self.times.items())
         return {arc: count for arc, count in counts if count > 0}

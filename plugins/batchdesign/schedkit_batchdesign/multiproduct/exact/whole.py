@@ -192,7 +192,7 @@ def _shorter_orders(
     for hours, times in order.hours:
         model.costs[times] = hours
     answer = solving.relaxed(model, order.connect)
-    if answer.values is None or any(abs(x - round(x)) > 1e-5 for x in answer.values):
+    if answer.values is None or not order.are_whole(answer.values):
         yield answer.bound, None
         answer = solving.whole(model)
     while answer.values is not None:
