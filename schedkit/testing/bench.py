@@ -56,8 +56,9 @@ class Bench:
         """Run without `solve`, which would drop a false proof and kill a late worker."""
         run = self.new_run(iterations, seconds)
         algorithm.prepare(run)
-        algorithm.search(run, algorithm.settings_for(self.plugin)())
-        if self.plugin.offers("polish"):
+        settings = algorithm.settings_for(self.plugin)()
+        algorithm.search(run, settings)
+        if self.plugin.offers("polish") and algorithm.polishes(settings):
             run.polish(run.best)
         return run
 

@@ -8,7 +8,7 @@ from unittest import SkipTest
 from schedkit.core.plugin import Algorithm, Plugin
 from schedkit.core.problem import Problem
 from schedkit.core.registry import missing_capabilities, registry
-from schedkit.testing import deltas, plans, round_trips, runs
+from schedkit.testing import deltas, elsewhere, plans, round_trips, runs
 from schedkit.testing.bench import Bench, default_settings, require
 
 
@@ -60,6 +60,12 @@ class PluginSuite:
         runs.check_generator_repeats(self.plugin)
         for bench, algorithm in self._pairings():
             runs.check_repeats(bench, algorithm)
+
+    def test_same_seed_gives_same_plan_in_another_process(self) -> None:
+        # The GA calls on the most methods, and one fresh interpreter is slow enough.
+        pairings = sorted(self._pairings(), key=lambda pair: pair[1].name != "ga")
+        for bench, algorithm in pairings[:1]:
+            elsewhere.check_repeats_elsewhere(bench, algorithm)
 
     def test_bounds_stay_below_costs(self) -> None:
         if not any(map(self.plugin.offers, ("relaxations", "refute", "exact", "paper"))):

@@ -12,7 +12,7 @@ from pydantic import field_validator
 import schedkit
 from schedkit import Move, Rank
 from schedkit.testing import PluginSuite, runs
-from tests.testing.toy import Checker, Order, Queue, QueuePlugin, Turn, smiths_rule
+from tests.testing.toy import Checker, Job, Order, Queue, QueuePlugin, Turn, smiths_rule
 
 
 class NeighbourSwaps(schedkit.SearchState):
@@ -142,6 +142,14 @@ class RestlessGenerator(QueuePlugin):
         return self.example().model_copy(update={"name": str(next(self.calls))})
 
 
+class IteratesOverASet(QueuePlugin):
+    def construct(self, problem, rng):
+        return Order(turns=[Turn(job=name) for name in {job.job for job in problem.jobs}])
+
+    def example(self):
+        return Queue(jobs=[Job(job=f"j{k}", hours=k, weight=1) for k in range(30)])
+
+
 class HighBound(QueuePlugin):
     def relaxations(self, problem):
         return [KnownBound(smiths_rule(problem) + 1)]
@@ -195,6 +203,7 @@ def suite_for(plugin):
         (ConvertsTwice, "files_round_trip", r"jobs\[row 1\].hours went from 420.0 to 25200"),
         (OwnRandomStream, "same_seed_gives_same_plan", "runs differently"),
         (RestlessGenerator, "same_seed_gives_same_plan", "`generate`"),
+        (IteratesOverASet, "same_seed_gives_same_plan_in_another_process", "sort a set"),
         (HighBound, "bounds_stay_below_costs", "`relaxations` gives a bound"),
         (FalseOptimum, "bounds_stay_below_costs", "`exact` gives a bound"),
         (FalseRefutation, "bounds_stay_below_costs", "`refute` denies"),
