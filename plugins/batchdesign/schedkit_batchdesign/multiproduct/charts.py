@@ -30,7 +30,7 @@ def _schedules(checker: DesignEvaluator, design: Design) -> Iterator[Gantt]:
         yield Gantt("Campaigns", timing.stages, list(_long_bars(timing, design)), end)
         return
     batches = sum(round(row.batches) for row in design.sequence if row.batches > 0)
-    if batches <= _BATCHES_IN_DETAIL or (
+    if batches <= 2 * _BATCHES_IN_DETAIL or (
         batches == len(design.sequence) and batches * len(timing.stages) <= _MOST_BARS
     ):
         yield Gantt("Schedule", timing.stages, list(_batch_bars(timing, design, batches)), end)

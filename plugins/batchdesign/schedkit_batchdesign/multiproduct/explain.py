@@ -17,6 +17,8 @@ from schedkit_batchdesign.multiproduct.sequence import (
 
 _WIDEST = 1e6
 _BISECTIONS = 20
+# With so few products the remedies take no time to speak of.
+_FEW = 30
 
 
 def refute(plant: Plant) -> str | None:
@@ -77,7 +79,8 @@ def explain(run: Run[Multiproduct, Design]) -> None:
         fewest = plant.fewest[product]
         rows.append((name, fewest, limit, slowest, fewest * cycles[product]))
     columns = ("product", "fewest batches", "vessel that limits", "slowest stage", "hours there")
-    run.note(Table("What takes the time", columns, sorted(rows, key=lambda row: -row[-1])))
+    rows.sort(key=lambda row: -row[-1])
+    run.note(Table("What takes the time", columns, rows))
     run.note(Table("What would make a plan fit", ("change", "now", "enough"), [*_remedies(run)]))
 
 
@@ -106,7 +109,7 @@ def _remedies(run: Run[Multiproduct, Design]) -> Iterator[tuple[str, float, floa
             return hours(volumes) <= plant.horizon
 
         low, high = 1.0, _WIDEST
-        if run.seconds_left <= 0 or not fits(high):
+        if (plant.ends > _FEW and run.seconds_left <= 0) or not fits(high):
             continue
         for _ in range(_BISECTIONS):
             middle = math.sqrt(low * high)

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 
 from schedkit_batchdesign.multiproduct.model import Batches, Campaign, Design, Multiproduct, Units
 from schedkit_batchdesign.multiproduct.timing import Timing
@@ -56,6 +57,16 @@ class Plant:
         timing, names = self.timing, self.names
         rows = [[*(timing.delay(a, b) for b in names), timing.span(a)] for a in names]
         return [*rows, [0.0] * (self.ends + 1)]
+
+    @cached_property
+    def good_pairs(self) -> list[tuple[int, int]]:
+        """The products that save time by taking turns, those that save most first."""
+        delay = self.delay
+        changes = (
+            (delay[a][b] + delay[b][a] - delay[a][a] - delay[b][b], a, b)
+            for a, b in combinations(self.products, 2)
+        )
+        return [(a, b) for change, a, b in sorted(changes) if change < 0]
 
     def cycles(self, units: Sequence[int]) -> list[float]:
         """Each product's hours per batch in a long campaign."""

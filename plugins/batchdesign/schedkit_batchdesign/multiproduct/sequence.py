@@ -6,7 +6,7 @@ are balanced and connected: the order is then an Euler path.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from schedkit_batchdesign.multiproduct.plant import Order, Plant
 
@@ -51,8 +51,8 @@ def arrange(plant: Plant, tour: Sequence[int], batches: Sequence[float]) -> Foll
     repeats = [int(count) - 1 for count in batches]
     if plant.campaign == "mixed":
         room = (MOST_CAMPAIGNS - plant.ends) // 2
-        for a, b in _pairs_that_gain(plant, [i for i in plant.products if repeats[i]]):
-            if (times := min(repeats[a], repeats[b], room)) > 0:
+        for a, b in plant.good_pairs:
+            if repeats[a] and repeats[b] and (times := min(repeats[a], repeats[b], room)) > 0:
                 repeats[a], repeats[b], room = repeats[a] - times, repeats[b] - times, room - times
                 follows[a, b] = follows.get((a, b), 0) + times
                 follows[b, a] = follows.get((b, a), 0) + times
@@ -66,15 +66,6 @@ def mended_follows(plant: Plant, order: Order, batches: Sequence[float]) -> Foll
     if broken or batches_of(plant, follows) != list(batches):
         return arrange(plant, first_appearances(plant, order), batches)
     return follows
-
-
-def _pairs_that_gain(plant: Plant, products: list[int]) -> list[tuple[int, int]]:
-    delay = plant.delay
-    changes = (
-        (delay[a][b] + delay[b][a] - delay[a][a] - delay[b][b], a, b)
-        for a, b in combinations(products, 2)
-    )
-    return [(a, b) for change, a, b in sorted(changes) if change < 0]
 
 
 def islands(plant: Plant, arcs: Sequence[tuple[int, int]]) -> list[list[int]]:
@@ -91,7 +82,7 @@ def joined(plant: Plant, follows: Follows) -> Follows:
     """Make balanced counts connected, by letting two batches trade successors at least cost."""
     delay, counts = plant.delay, Counter(follows)
     while len(groups := islands(plant, list(counts))) > 1:
-        island = set(min(groups, key=len))
+        island = {*min(groups, key=len)}
         arcs = [(a, b) for a, b in counts if a != b or plant.campaign == "mixed"]
         _, a, b, c, d = min(
             (delay[a][d] + delay[c][b] - delay[a][b] - delay[c][d], a, b, c, d)

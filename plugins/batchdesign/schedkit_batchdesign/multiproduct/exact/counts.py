@@ -34,6 +34,9 @@ class Counts:
     def chosen(self, values: Values) -> list[int]:
         return [round(values[count]) for count in self.batches]
 
+    def rounded_down(self, values: Values) -> list[int]:
+        return [math.floor(values[count] + 1e-5) for count in self.batches]
+
     def sharpen(self, values: Values) -> bool:
         """Add rows if this answer is priced too low. False if it is not."""
         return False

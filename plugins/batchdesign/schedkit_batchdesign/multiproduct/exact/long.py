@@ -56,6 +56,7 @@ def solve_long(solving: Solving) -> None:
     long = LongModel(solving.plant, run.best)
     model, logs = long.model, long.logs
     values: Values | None = None
+    run.prove_bound(solving.relaxed(model, lambda _: False).bound * logs.money)
     while not run.done:
         rows = len(model.rows)
         with long.holding(values):

@@ -81,7 +81,10 @@ def _size_single(solving: Solving, tour: list[int], tour_hours: float, proves: b
     prove = run.prove_bound if proves else lambda _: None
     chords = Chords(plant, plant.batches_of(run.best), plant.fewest, most)
     chords.model.require(zip(cycles, chords.batches, strict=True), high=room)
-    prove(solving.relaxed(chords.model, chords.sharpen).bound * chords.money)
+    answer = solving.relaxed(chords.model, chords.sharpen)
+    prove(answer.bound * chords.money)
+    if answer.values is not None:
+        solving.offer(arrange(plant, tour, chords.rounded_down(answer.values)))
     counts: Counts = chords
     if run.best_rank.excess == 0 and (levels := levels_below(solving, chords, run.best_rank.cost)):
         counts = levels
@@ -137,7 +140,7 @@ def solve_mixed(solving: Solving) -> None:
 
 
 def _fractional_order(solving: Solving, counts: Counts, groups: list[Group]) -> Successions:
-    """Make the counts fit the horizon, and prove what the LP can."""
+    """Make the counts fit the horizon, and take a bound and a plan from the LP."""
     plant = solving.plant
     order = Successions(counts.model, plant, all_arcs(plant, repeats=True), groups)
     order.set_whole(False)
@@ -146,6 +149,13 @@ def _fractional_order(solving: Solving, counts: Counts, groups: list[Group]) -> 
     counts.model.require(order.hours, high=plant.horizon + SPARE_HOURS)
     answer = solving.relaxed(counts.model, lambda x: counts.sharpen(x) | order.connect(x))
     solving.run.prove_bound(answer.bound * counts.money)
+    if answer.values is not None:
+        # With many batches this is nearly the optimum, which narrows the ranges that follow.
+        batches = counts.rounded_down(answer.values)
+        volumes = plant.volumes_for(batches)
+        if sum(map(plant.price, plant.stages, volumes)) < solving.run.best_rank.cost:
+            _sequence(solving, batches, groups)
+            order.catch_up()
     return order
 
 

@@ -43,8 +43,8 @@ class DesignSearch(CompiledState[Design]):
             finest = 0.3 / max(batches)
             temperatures = max(0.5 * batch, 5e-4 * worth), max(0.01 * batch, 1e-8 * worth)
             size += plant.ends
-        # Resizing rarely helps where there is no time even for second batches.
-        ordering = 10.0 if max(batches) == 1 else 1.0
+        # Resizing touches every product, and rarely helps if there is no time for second batches.
+        ordering = max(1.0, plant.ends / 20, 10.0 * (max(batches) == 1))
         shares = [
             _SHARES[plant.campaign].get(name, 0) * (ordering if kind >= SWAP else 1.0)
             for kind, name in enumerate(MOVES)
