@@ -105,6 +105,8 @@ class Run(Generic[P, S]):
             iterations = min(iterations, math.ceil(share * self.iterations_left))
         else:
             closes = now + share * self.seconds_left
+        if math.isfinite(iterations):
+            iterations = math.ceil(iterations)
         self._span = Span(now, closes, self._spent, min(outer.last, self._spent + iterations))
         try:
             yield
@@ -165,6 +167,11 @@ class Run(Generic[P, S]):
     def offer(self, solution: S) -> Evaluation:
         """Check a plan, and keep it if it is the best so far."""
         evaluation = self.evaluate(solution)
+        if not math.isfinite(evaluation.cost):
+            raise ValueError(
+                f"the {self.plugin.name} checker gave a cost of {evaluation.cost}: "
+                "report a Violation instead"
+            )
         self._board.post(Checked(solution, evaluation), False)
         return evaluation
 

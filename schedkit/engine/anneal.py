@@ -4,11 +4,15 @@ from typing import Annotated, Any
 
 from pydantic import PositiveFloat
 
+from schedkit.core.evaluation import Rank, S
 from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
-from schedkit.engine.search import Search, warm_up
+from schedkit.engine.search import Search, can_search, warm_up
+
+_FIRST_COOLING = 0.04
+_WARM_START_MOVES = 20_000  # per decision
 
 
 class AnnealSettings(Settings):
@@ -29,9 +33,15 @@ class Anneal(Algorithm):
 
     def search(self, run: Run[Any, Any], settings: AnnealSettings) -> None:
         search = Search(run, run.worker)
+        hot, cold = search.state.temperatures
+        # A long cooling has nothing to show until late, which would be hard on a Ctrl-C.
+        share = _FIRST_COOLING if run.worker == 0 else 1.0
         while not run.done:
-            with run.portion(iterations=settings.length * cooling_length(search)):
-                cool_from_best(search, settings.hot, settings.cold)
+            with run.portion(share, settings.length * cooling_length(search)):
+                search.load(run.best)
+                search.cool(settings.hot * hot, settings.cold * cold)
+            search.finish()
+            share = 1.0
 
 
 def cooling_length(search: Search[Any]) -> int:
@@ -40,8 +50,19 @@ def cooling_length(search: Search[Any]) -> int:
     return int(1000 * size * max(size, 20) * search.pace**2)
 
 
-def cool_from_best(search: Search[Any], heat: float = 1.0, chill: float = 1.0) -> None:
+def cool(search: Search[S], start: S, heat: float = 1.0) -> tuple[Rank, S]:
+    """One cooling over the innermost portion, from the coldest (0) to the hottest (1) start."""
     hot, cold = search.state.temperatures
-    search.load(search.run.best)
-    search.cool(heat * hot, chill * cold)
-    search.finish()
+    search.load(start)
+    search.cool(cold * (hot / cold) ** heat, cold)
+    plan, verdict = search.finish()
+    return verdict.rank, plan
+
+
+def warm_start(run: Run[Any, Any], share: float) -> None:
+    """Give the run a decent plan, in at most that share of its budget."""
+    run.offer(run.best)
+    if can_search(run.plugin):
+        search = Search(run)
+        with run.portion(share, _WARM_START_MOVES * search.state.size * search.pace):
+            cool(search, run.best)

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 from schedkit.core.errors import InputError
+from schedkit.core.moments import origin_of
 from schedkit.core.problem import Problem, Settings, Solution, plan_faults
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
@@ -27,7 +28,7 @@ def check(problem: Problem, plan: Solution | Result) -> Result:
         costs=dict(verdict.costs),
         violations=tuple(verdict.violations),
         plan=solution,
-        start_date=getattr(problem, "start_date", None),
+        start_date=origin_of(problem),
     )
 
 

@@ -13,10 +13,12 @@ from schedkit.core.run import Run
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-# After each call a broken rule's weight rises and a kept rule's sinks, within these multiples
-# of the plugin's own estimate.
-_RAISE, _SINK = 1.05, 0.998
+# A broken rule's weight rises and a kept rule's sinks, within these multiples of the plugin's
+# estimate. Weights that move faster than a plan can follow act as heat, so they keep pace with the
+# innermost portion; in its last stretch they only rise, until every rule is kept at once.
 _LIGHTEST, _HEAVIEST = 0.3, 1e4
+_GROWTH, _SINKING, _FASTEST_RISE = 40.0, 0.01, 1.6
+_LAST_STRETCH, _LAST_RISE = 0.9, 1.1
 _FULL_PACE = 2048
 
 
@@ -41,6 +43,7 @@ class Search(Generic[S]):
         self._lightest = _LIGHTEST * self._first_weights
         self._heaviest = _HEAVIEST * self._first_weights
         self._calls_until_offer = 0
+        self._reached = 0.0
         self.load(run.best)
 
     @property
@@ -51,7 +54,8 @@ class Search(Generic[S]):
     def load(self, solution: S) -> None:
         """Continue from another plan, and forget the state's best."""
         self.state.load(solution, self.run.rng.getrandbits(63))
-        self.state.weights.clip(max=30 * self._first_weights, out=self.state.weights)
+        self.state.weights[:] = self._first_weights
+        self._reached = self.run.progress
         if self.run.debug:
             self._check("loading a plan", self.state.rank, self.state.current())
 
@@ -101,11 +105,7 @@ class Search(Generic[S]):
     def _after_call(self, moves: int) -> None:
         state = self.state
         self.run.spend(moves)
-        weights = state.weights
-        weights *= _SINK
-        if state.rank.excess > 0:
-            weights[state.excess > 0] *= _RAISE / _SINK
-        weights.clip(self._lightest, self._heaviest, out=weights)
+        self._adapt_weights()
         # Counted in calls, not seconds, so that a seed repeats. Checking costs a call per 50 rows.
         self._calls_until_offer -= 1
         first_feasible = state.best_rank.excess == 0 and self.run.best_rank.excess > 0
@@ -113,6 +113,18 @@ class Search(Generic[S]):
         if (due or first_feasible) and state.best_rank < self.run.best_rank:
             self._calls_until_offer = 50 + state.size
             self.run.offer(state.best())
+
+    def _adapt_weights(self) -> None:
+        before, self._reached = self._reached, self.run.progress
+        rise = min(math.exp(_GROWTH * max(self._reached - before, 0.0)), _FASTEST_RISE)
+        sink = rise**-_SINKING
+        if self._reached > _LAST_STRETCH:
+            rise, sink = max(rise, _LAST_RISE), 1.0
+        weights = self.state.weights
+        weights *= sink
+        if self.state.rank.excess > 0:
+            weights[self.state.excess > 0] *= rise / sink
+        weights.clip(self._lightest, self._heaviest, out=weights)
 
     def _check_next_move(self) -> None:
         before = self.state.rank.cost
@@ -136,7 +148,7 @@ class Search(Generic[S]):
         # A state may be a little stricter than the checker, never more lenient.
         if excess == 0 and not verdict.feasible:
             raise DeltaError(f"after {event} the state misses: {verdict.violations[0].message}")
-        if verdict.feasible and float(self.state.weights.min()) * excess > 1e-2 * abs(cost) + 1:
+        if verdict.feasible and excess and self.state.weights.min() * excess > 1e-2 * abs(cost) + 1:
             raise DeltaError(f"after {event} the state sees a broken rule; the checker does not")
 
 

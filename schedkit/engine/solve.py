@@ -3,10 +3,7 @@
 import functools
 import math
 import os
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,12 +11,14 @@ from typing import Any
 from schedkit.core.board import Board, closes_gap
 from schedkit.core.clock import clock
 from schedkit.core.errors import SolverError
+from schedkit.core.moments import origin_of
 from schedkit.core.problem import Problem, Settings, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Interrupted, Progress, Result, Status
 from schedkit.core.run import Run, Span
 from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
+from schedkit.engine.interrupt import interruptible
 
 DEFAULT_TIME_LIMIT = 10.0
 _SECONDS_TO_EXPLAIN = 0.6
@@ -65,18 +64,19 @@ def solve(
     job = _Job(_PluginFiles(), problem, algorithm, chosen, span, seed, workers, debug)
     run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)
     copies = workers if method.parallel else 1
-    with _interruptible(board), clock.watched(lambda _: board.report(at_once=True)):
+    with interruptible(board) as cut_short:
+        with cut_short(), clock.watched(lambda _: board.report(at_once=True)):
+            if earlier is not None:
+                run.offer(earlier)
+            method.prepare(run)
+            if in_process or (copies == 1 and not method.native):
+                _work(job, board, 0)
+            else:
+                processes.supervise(functools.partial(_work, job), board, copies, span.closes)
+            _explain(job, board)
         if earlier is not None:
-            run.offer(earlier)
-        method.prepare(run)
-        if in_process or (copies == 1 and not method.native):
-            _work(job, board, 0)
-        else:
-            processes.supervise(functools.partial(_work, job), board, copies, span.closes)
-        _explain(job, board)
-    if earlier is not None:
-        board.note(replan.changes(run, earlier))
-    result = _result(job, run, board)
+            board.note(replan.changes(run, earlier))
+        result = _result(job, run, board)
     if board.interrupted:
         raise Interrupted(result)
     return result
@@ -134,35 +134,13 @@ def _work(job: _Job, board: Board, worker: int) -> None:
 
 def _explain(job: _Job, board: Board) -> None:
     now = clock.now()
+    board.refuted_at = math.inf  # The deadline that a refutation sets was for the search.
     run = job.run(board, 0, Span(now, now + _SECONDS_TO_EXPLAIN))
     if board.rank.excess > 0 and run.plugin.offers("explain"):
         try:
             run.plugin.explain(run)
         except SolverError as error:
             run.warn(str(error))
-
-
-@contextmanager
-def _interruptible(board: Board) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop. A second one, or one while compiling, stops at once."""
-
-    def interrupt(*_: object) -> None:
-        urgent = board.interrupted or clock.paused
-        board.interrupted = True
-        if urgent:
-            raise KeyboardInterrupt
-
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    except KeyboardInterrupt:
-        board.interrupted = True
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
@@ -189,7 +167,7 @@ def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
         seconds=last.seconds,
         violations=tuple(verdict.violations),
         plan=plan,
-        start_date=getattr(job.problem, "start_date", None),
+        start_date=origin_of(job.problem),
         freeze_until=job.problem.frozen.until if job.problem.frozen else None,
         reason=board.refutation if status == "infeasible" else None,
         warnings=tuple(board.warnings),

@@ -48,8 +48,8 @@ class Tabu(Algorithm):
         first = max(2.0, _FIRST_SAMPLE * search.pace)
         last = _LAST_SAMPLE * search.pace * max(1.0, math.sqrt(state.size / 30))
         while not run.done:
-            search.load(run.best)
             with run.portion(iterations=cooling_length(search)):
+                search.load(run.best)
                 while not run.done:
                     sample = settings.candidates or round(first * (last / first) ** run.progress)
                     search.tabu(sample, tenure, wear * (1 - run.progress))
