@@ -50,6 +50,8 @@ class _Sweep:
         self._free = [one for one in self._parameters if one.low < one.high]
         self._best = [_position(one, one.start) for one in self._free]
         self._best_rank = WORST
+        self._foot: tuple[Rank, Any] | None = None
+        """The best plan of the current descent."""
         self._trials: list[dict[int, tuple[Rank, float]]] = [{} for _ in self._free[:_CURVES]]
         self._inner = registry().algorithm(settings.inner)
         if isinstance(self._inner, Swann):
@@ -67,7 +69,10 @@ class _Sweep:
             return
         descents = None if settings.restarts is None else settings.restarts + 1
         for start in itertools.islice(self._starts(), descents):
+            self._foot = None
             descend(self._solve_at, start, settings.step, settings.tolerance, lambda: run.done)
+            if self._foot:
+                run.polish(self._foot[1])  # Free of the fixed values, it may slide further.
             if run.done:
                 return
 
@@ -116,6 +121,8 @@ class _Sweep:
         run.spend(1)
         if rank < run.best_rank:
             run.offer(plan)
+        if self._foot is None or rank < self._foot[0]:
+            self._foot = rank, plan
         if rank < self._best_rank:
             self._best, self._best_rank = point, rank
         for parameter, position, trials in zip(self._free, point, self._trials, strict=False):

@@ -6,7 +6,7 @@ from importlib.resources import files
 from random import Random
 from types import MappingProxyType
 
-from schedkit import Fragment, Parameter, Plugin, Relaxation, Run, SearchState, Settings
+from schedkit import Fragment, Parameter, Plugin, Relaxation, Run, SearchState
 from schedkit.charts import Chart
 from schedkit_batchdesign.multipurpose import charts, construct, exact, fitting, fragments, generate
 from schedkit_batchdesign.multipurpose.cost import MultipurposeEvaluator
@@ -15,6 +15,7 @@ from schedkit_batchdesign.multipurpose.model import Multipurpose, MultipurposePl
 from schedkit_batchdesign.multipurpose.paper import ThreeSteps
 from schedkit_batchdesign.multipurpose.plant import Plant
 from schedkit_batchdesign.multipurpose.settings import (
+    ExactSettings,
     GenerateSettings,
     PaperSettings,
     SweepSettings,
@@ -30,7 +31,12 @@ class MultipurposePlugin(Plugin[Multipurpose, MultipurposePlan]):
     solution = MultipurposePlan
     evaluator = MultipurposeEvaluator
     settings = MappingProxyType(
-        {"generate": GenerateSettings, "paper": PaperSettings, "swann": SweepSettings}
+        {
+            "exact": ExactSettings,
+            "generate": GenerateSettings,
+            "paper": PaperSettings,
+            "swann": SweepSettings,
+        }
     )
 
     def construct(self, problem: Multipurpose, rng: Random) -> MultipurposePlan:
@@ -57,7 +63,7 @@ class MultipurposePlugin(Plugin[Multipurpose, MultipurposePlan]):
     def fragments(self, problem: Multipurpose) -> Mapping[str, Fragment[MultipurposePlan]]:
         return fragments.fragments(Plant(problem))
 
-    def exact(self, run: Run[Multipurpose, MultipurposePlan], settings: Settings) -> None:
+    def exact(self, run: Run[Multipurpose, MultipurposePlan], settings: ExactSettings) -> None:
         exact.solve_exactly(run)
 
     def exact_share(self, problem: Multipurpose) -> float:

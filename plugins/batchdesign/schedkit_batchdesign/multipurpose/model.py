@@ -1,11 +1,12 @@
 """The tables of a multipurpose plant and of its design."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, PrivateAttr
 
-from schedkit import Column, Fault, Name, Problem, Row, Solution
+from schedkit import Column, Fault, InputWarning, Name, Problem, Row, Solution
 from schedkit_batchdesign.shared import Product, Window, holding_windows
 
 ProductName = Annotated[Name, Column("The product.", refers_to="products")]
@@ -96,6 +97,14 @@ class Multipurpose(Problem):
             if task.time == self.transfer_time == 0:
                 message = "must be greater than 0 unless transfers take time"
                 yield Fault(message, "tasks", number, "time")
+        longest = max(self.tasks, key=lambda task: task.time)
+        if (hours := longest.time + 2 * self.transfer_time) > self.horizon:
+            # No rule ties the cycle to the horizon, but such a design is of no use to anyone.
+            advice = (
+                f"The horizon of {self.horizon:g} h is too short for even one cycle: "
+                f"{longest.product} step {longest.step} holds its {longest.type} for {hours:g} h."
+            )
+            warnings.warn(advice, InputWarning, stacklevel=1)
 
 
 class Unit(Row):

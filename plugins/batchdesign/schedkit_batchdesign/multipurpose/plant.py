@@ -81,6 +81,11 @@ class Pool:
     def slots(self) -> int:
         return min(self.useful_units, MOST_SLOTS)
 
+    @property
+    def busy(self) -> list[float]:
+        """The least time for which each job keeps its units from the next one."""
+        return [job.hold + min(row) for job, row in zip(self.jobs, self.cleanups, strict=True)]
+
     @cached_property
     def gaps(self) -> Matrix:
         """The least time between two jobs on a unit: others in between may spare a clean-up."""
@@ -227,8 +232,7 @@ def _within(moment: float, cycle: float) -> float:
 
 
 def _shortest_cycle(pool: Pool) -> float:
-    busy = [job.hold + min(row) for job, row in zip(pool.jobs, pool.cleanups, strict=True)]
-    return max(*busy, sum(busy) / pool.kind.max_units)
+    return max(*pool.busy, sum(pool.busy) / pool.kind.max_units)
 
 
 def _read_design(pool: Pool, plan: MultipurposePlan, cycle: float) -> Design:

@@ -1,4 +1,4 @@
-"""What `--set` may change in the generator, in `paper` and in `swann`."""
+"""What `--set` may change in the generator, `exact`, `paper` and `swann`."""
 
 from typing import Annotated, Literal
 
@@ -18,6 +18,10 @@ class GenerateSettings(Settings):
         PositiveInt, Column("Units allowed per type. A type that needs more is given more.")
     ] = 3
     min_fill: Annotated[float, Field(ge=0, le=1), Column("The least fill of a unit.")] = 0.8
+
+
+class ExactSettings(Settings):
+    warm_start: Annotated[bool, Column("Anneal briefly first, for a plan to beat.")] = True
 
 
 class PaperSettings(Settings):

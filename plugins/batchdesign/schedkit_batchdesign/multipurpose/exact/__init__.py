@@ -12,9 +12,10 @@ from schedkit_batchdesign.multipurpose.plant import Plant, Pool
 from schedkit_batchdesign.multipurpose.volumes import MOST_TIED_UNITS
 
 _STEP_EFFORT = 10
-_MOST_JOBS = 14
+_MOST_JOBS = 12
 # By the logarithm of the number of ways to give units to jobs: within reach, and worth a try.
-_LIKELY, _POSSIBLE = 15.0, 20.0
+_LIKELY, _POSSIBLE = 12.5, 18.0
+_LIKELY_PRODUCTS = 8
 
 
 def solve_exactly(run: Run[Multipurpose, MultipurposePlan]) -> None:
@@ -53,7 +54,9 @@ def solve_exactly(run: Run[Multipurpose, MultipurposePlan]) -> None:
 
 def exact_share(plant: Plant) -> float:
     ways = max(map(_ways, plant.pools))
-    return 0.9 if ways <= _LIKELY else 0.3 if ways <= _POSSIBLE else 0.0
+    if ways <= _LIKELY and len(plant.products) <= _LIKELY_PRODUCTS:
+        return 0.9
+    return 0.3 if ways <= _POSSIBLE else 0.0
 
 
 def _ways(pool: Pool) -> float:

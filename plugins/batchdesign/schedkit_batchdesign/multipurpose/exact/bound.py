@@ -65,6 +65,5 @@ def _workload_size(pool: Pool) -> Callable[[float], float]:
     exponent = pool.kind.cost_exponent
     split = min(1.0, pool.kind.max_units ** (1 - exponent))
     sizes = [split * job.need**exponent for job in pool.jobs]
-    busy = [job.hold + min(row) for job, row in zip(pool.jobs, pool.cleanups, strict=True)]
-    work = sum(size * hours for size, hours in zip(sizes, busy, strict=True))
+    work = sum(size * hours for size, hours in zip(sizes, pool.busy, strict=True))
     return lambda cycle: max(sizes[0], work / cycle)

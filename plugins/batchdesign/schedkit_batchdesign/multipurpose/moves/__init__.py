@@ -10,12 +10,12 @@ from schedkit_batchdesign.multipurpose.moves.layout import Layout, new_state
 from schedkit_batchdesign.multipurpose.plant import Design, Draft, Plant
 
 # Temperatures are shares of the cost per product, and weights are shares of the cost.
-_HOT, _COLD = 0.25, 0.03
+_HOT, _COLD = 0.5, 0.06
 _WEIGHTS = (1.0, 1.0, 1.0)
 
 
 class PlantState(CompiledState[MultipurposePlan]):
-    moves_per_call = 1024
+    moves_per_call = 512
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant

@@ -4,21 +4,27 @@ import math
 
 from schedkit.compiled import below, inner, uniform
 from schedkit_batchdesign.multipurpose.moves.layout import State
-from schedkit_batchdesign.multipurpose.moves.placing import any_job, any_unit, choose_units, place
+from schedkit_batchdesign.multipurpose.moves.placing import (
+    any_job,
+    any_unit,
+    choose_units,
+    crowding,
+    place,
+)
 from schedkit_batchdesign.multipurpose.moves.sizing import misfit, resize, room
 from schedkit_batchdesign.multipurpose.moves.timing import wrapped
 
 SHARES = {
-    "shift": 2.0,
-    "exchange": 1.0,
-    "reinsert": 3.0,
+    "shift": 1.5,
+    "exchange": 0.7,
+    "reinsert": 1.5,
     "reassign": 3.0,
-    "swap": 1.5,
-    "refit": 3.0,
+    "swap": 1.0,
+    "refit": 5.0,
     "open": 1.0,
-    "close": 0.5,
-    "resize": 0.3,
-    "squeeze": 1.0,
+    "close": 0.3,
+    "resize": 0.2,
+    "squeeze": 0.5,
 }
 SHIFT, EXCHANGE, REINSERT, REASSIGN, SWAP, REFIT, OPEN, CLOSE, RESIZE, SQUEEZE = range(len(SHARES))
 
@@ -47,11 +53,24 @@ def change(state: State, kind: int, job: int) -> bool:
 
 
 @inner
-def untangle(state: State) -> None:
-    """Let the products whose units have changed look for a less crowded start."""
-    for job in range(len(state.trial.uses)):
-        if state.trial.uses[job] & ~state.now.uses[job]:
-            place(state, state.data.product[job], _tries(state), True, False)
+def untangle(state: State, cycle: float) -> None:
+    """At that cycle time, move crowded products until none is left or patience ends."""
+    products = len(state.trial.start)
+    _stretch(state, cycle / state.trial.timing.cycle)
+    product, patience, clear = below(state.walker, products), products, 0
+    while patience > 0 and clear < products:
+        product = (product + 1) % products
+        clear += 1
+        if crowding(state, product, False) > 0:
+            place(state, product, products, below(state.walker, 4) > 0, False)
+            patience, clear = patience - 1, 0
+
+
+@inner
+def _stretch(state: State, factor: float) -> None:
+    state.trial.timing.cycle *= factor
+    for product in range(len(state.trial.start)):
+        state.trial.start[product] *= factor
 
 
 @inner
@@ -186,10 +205,7 @@ def _resize(state: State, pool: int) -> bool:
 def _squeeze(state: State) -> bool:
     """Shrink the cycle, and let a few products find room in it."""
     trial, walker = state.trial, state.walker
-    share = 1 - min(0.25, 1.5 / len(trial.start)) * uniform(walker)
-    trial.timing.cycle *= share
-    for product in range(len(trial.start)):
-        trial.start[product] *= share
+    _stretch(state, 1 - min(0.25, 1.5 / len(trial.start)) * uniform(walker))
     for _ in range(2 + below(walker, 3)):
         product = below(walker, len(trial.start))
         place(state, product, _tries(state), True, True)

@@ -21,7 +21,10 @@ from schedkit_batchdesign.multipurpose.moves.layout import (
     copy_layout,
 )
 from schedkit_batchdesign.multipurpose.moves.sizing import measure, resize
-from schedkit_batchdesign.multipurpose.moves.timing import line_up, retime
+from schedkit_batchdesign.multipurpose.moves.timing import line_up, retime, workload
+
+# A cycle that grows by more than this after a move is worth untangling.
+_LEEWAY = 1.15
 
 
 @kernel
@@ -39,11 +42,11 @@ def _propose(state: State, kind: int, limit: float) -> float:
     set_keys(walker, 2 * job, 2 * state.data.product[job] + 1)
     if not change(state, kind, job):
         return NO_MOVE
-    switched = False
+    resized = False
     for pool in range(len(trial.size)):
         if _differs(state, pool):
             resize(state, pool)
-            switched = True
+            resized = True
     _, penalty = _penalty(state)
     mending = walker.excess[MISFIT] + walker.excess[CLASH] > 0
     if trial.timing.stuck or (mending and state.scratch.excess[CLASH]):
@@ -52,11 +55,7 @@ def _propose(state: State, kind: int, limit: float) -> float:
         # At best a move also ends the overrun, and its penalty.
         relief = walker.weights[OVERRUN] * state.scratch.excess[OVERRUN]
         longest = _affordable_cycle(state, walker.status.cost + limit - penalty + relief)
-        if state.scratch.excess[CLASH] or longest < state.data.shortest:
-            return NO_MOVE
-        if switched and below(walker, 2):
-            untangle(state)
-        if not retime(state, longest):
+        if state.scratch.excess[CLASH] or not _fit_in(state, longest, resized):
             return NO_MOVE
     return _price(state)
 
@@ -105,6 +104,21 @@ def _differs(state: State, pool: int) -> bool:
         if state.trial.volume[pool, unit] != state.now.volume[pool, unit]:
             return True
     return False
+
+
+@inner
+def _fit_in(state: State, longest: float, resized: bool) -> bool:
+    """Time the trial. New units often upset the order, so they get a second chance."""
+    if not resized:
+        return retime(state, longest)
+    needed = workload(state)
+    if needed > longest:
+        return False
+    aim = min(longest, _LEEWAY * max(state.now.timing.cycle, needed))
+    if retime(state, aim):
+        return True
+    untangle(state, aim)
+    return retime(state, longest)
 
 
 @inner

@@ -18,6 +18,7 @@ class Data(NamedTuple):
     pool: Ints
     offset: Floats
     hold: Floats
+    busy: Floats
     need: Floats
     cleanup: Floats
     clash: NDArray[np.bool_]
@@ -135,6 +136,7 @@ def _data(plant: Plant) -> Data:
         pool=np.repeat(np.arange(len(pools), dtype=np.int64), counts),
         offset=np.array([job.offset for job in jobs]),
         hold=np.array([job.hold for job in jobs]),
+        busy=np.array([hours for pool in pools for hours in pool.busy]),
         need=np.array([job.need for job in jobs]),
         cleanup=cleanup,
         clash=clash,

@@ -45,7 +45,9 @@ def choose_units(state: State, job: int) -> tuple[float, int]:
             continue
         miss = misfit(state, job, units)
         score = _MISFIT * miss + _ANY_MISFIT * (miss > 0) + _WHIM * uniform(state.walker)
-        score = score * data.hold[job] + _overlap_on(state, job, units)
+        score *= data.hold[job]
+        if score < least:
+            score += _overlap_on(state, job, units)
         if score < least:
             least, best = score, units
     return least, best
@@ -56,14 +58,14 @@ def place(state: State, product: int, tries: int, may_stay: bool, switching: boo
     """Take the best of some starts that abut another job. If `switching`, on any units."""
     start = state.trial.start
     best = start[product]
-    least = _crowding(state, product, switching) if may_stay else math.inf
+    least = crowding(state, product, switching) if may_stay else math.inf
     for _ in range(tries):
         if least <= 0:
             break
         start[product] = _abutting_start(state, product)
-        crowding = _crowding(state, product, switching)
-        if crowding < least:
-            least, best = crowding, start[product]
+        score = crowding(state, product, switching)
+        if score < least:
+            least, best = score, start[product]
     start[product] = best
 
 
@@ -92,34 +94,42 @@ def _abutting_start(state: State, product: int) -> float:
 
 
 @inner
-def _crowding(state: State, product: int, switching: bool) -> float:
-    total = 0.0
-    for step in range(state.data.first_step[product], state.data.first_step[product + 1]):
-        job = state.data.route[step]
+def crowding(state: State, product: int, switching: bool) -> float:
+    """The hours by which a product overlaps others, on its units or on the best ones."""
+    data, uses, total = state.data, state.trial.uses, 0.0
+    for step in range(data.first_step[product], data.first_step[product + 1]):
+        job = data.route[step]
         if switching:
             total += choose_units(state, job)[0]
         else:
-            _overlaps(state, job)
-            total += _overlap_on(state, job, state.trial.uses[job])
+            for other in range(data.first_job[data.pool[job]], data.first_job[data.pool[job] + 1]):
+                if uses[job] & uses[other]:
+                    total += _overlap(state, job, other)
     return total
 
 
 @inner
+def _overlap(state: State, job: int, other: int) -> float:
+    """How long two jobs and their clean-ups would overlap, were they on the same unit."""
+    data, start, cycle = state.data, state.trial.start, state.trial.timing.cycle
+    fills = start[data.product[job]] + data.offset[job]
+    later = wrapped(start[data.product[other]] + data.offset[other] - fills, cycle)
+    hours: float = max(data.hold[job] + data.cleanup[job, other] - later, 0.0)
+    hours += max(later + data.hold[other] + data.cleanup[other, job] - cycle, 0.0)
+    return hours if other != job and hours > 1e-9 * cycle else 0.0
+
+
+@inner
 def _overlaps(state: State, job: int) -> None:
-    """Note for each unit how long the job and its clean-ups would overlap the others there."""
-    data, trial, overlap = state.data, state.trial, state.scratch.overlap
-    pool, cycle = data.pool[job], trial.timing.cycle
-    fills = trial.start[data.product[job]] + data.offset[job]
+    """Note for each unit by how much the job would overlap the others there."""
+    data, overlap, pool = state.data, state.scratch.overlap, state.data.pool[job]
     for unit in range(data.slots[pool]):
         overlap[unit] = 0.0
     for other in range(data.first_job[pool], data.first_job[pool + 1]):
-        later = wrapped(trial.start[data.product[other]] + data.offset[other] - fills, cycle)
-        hours = max(data.hold[job] + data.cleanup[job, other] - later, 0.0)
-        hours += max(later + data.hold[other] + data.cleanup[other, job] - cycle, 0.0)
-        if other != job and hours > 1e-9 * cycle:
-            hours += cycle * data.clash[job, other]
+        hours = _overlap(state, job, other) + data.clash[job, other] * state.trial.timing.cycle
+        if hours > 0:
             for unit in range(data.slots[pool]):
-                overlap[unit] += hours * (trial.uses[other] >> unit & 1)
+                overlap[unit] += hours * (state.trial.uses[other] >> unit & 1)
 
 
 @inner

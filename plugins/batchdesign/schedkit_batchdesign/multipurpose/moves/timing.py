@@ -37,6 +37,19 @@ def retime(state: State, longest: float) -> bool:
 
 
 @inner
+def workload(state: State) -> float:
+    """The hours of the busiest unit, with the shortest clean-ups."""
+    data, most = state.data, state.data.shortest
+    for pool in range(len(data.slots)):
+        for unit in range(data.slots[pool]):
+            hours = 0.0
+            for job in range(data.first_job[pool], data.first_job[pool + 1]):
+                hours += data.busy[job] * (state.trial.uses[job] >> unit & 1)
+            most = max(most, hours)
+    return most
+
+
+@inner
 def line_up(state: State) -> None:
     """Let each batch begin only when the one before has left the plant."""
     moment = 0.0
