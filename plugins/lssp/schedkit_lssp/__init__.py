@@ -29,7 +29,7 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
 
     def construct(self, problem: Lssp, rng: Random) -> LsspPlan:
         plant = plant_of(problem)
-        return plant.plan(construct.construct(plant, construct.by_due_time(plant)))
+        return plant.plan(construct.first_lanes(plant))
 
     def search_states(self, problem: Lssp) -> Sequence[schedkit.SearchState[LsspPlan]]:
         from schedkit_lssp.moves import search_states

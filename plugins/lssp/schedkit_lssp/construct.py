@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedkit_lssp.plant import Checkpoint, Lanes, Line, Lot, Plant
+from schedkit_lssp.tidy import delayed
 
 Priority = Sequence[tuple[int, int]]
 """Orders as (product, number of its checkpoint)."""
@@ -20,6 +21,12 @@ class _Offer(NamedTuple):
     cost: float
     machine: int
     lots: list[Lot]
+
+
+def first_lanes(plant: Plant) -> Lanes:
+    lanes = construct(plant, by_due_time(plant))
+    # The paper starts everything at once. With a storage limit, that would fill the store.
+    return lanes if plant.storage is None else delayed(plant, lanes)
 
 
 def by_due_time(plant: Plant) -> list[tuple[int, int]]:
@@ -40,7 +47,7 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
     for product, number in priority:
         points = plant.checkpoints[product]
         point = points[number]
-        # The paper starts at once. With a storage limit, that would fill the store.
+        # Where room is short and lateness only costs money, nothing is made ahead.
         waits = plant.storage is not None and number > 0 and point.late_cost is not None
         release = points[number - 1].time if waits else 0.0
         while (missing := point.need - made[product]) > 1e-9 * point.demanded and room > 0:

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schedkit import Column, Settings
-from schedkit_lssp.construct import by_due_time, construct
+from schedkit_lssp.construct import first_lanes
 from schedkit_lssp.cost import LsspEvaluator
 from schedkit_lssp.model import Lssp, Machine, Order, Product, Recipe
 from schedkit_lssp.plant import Plant
@@ -31,7 +31,7 @@ def generate(rng: Random, settings: GeneratorSettings) -> Lssp:
     for _ in range(max(draws, 3)):
         problem = _draw(rng, settings)
         plant = Plant(problem)
-        plan = plant.plan(construct(plant, by_due_time(plant)))
+        plan = plant.plan(first_lanes(plant))
         if LsspEvaluator(problem).evaluate(plan).feasible:
             break
     return problem
