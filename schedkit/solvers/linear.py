@@ -11,7 +11,6 @@ from schedkit.core.run import Run
 Solver = Literal["scip", "highs", "cpsat"]
 
 GAP = 1e-7
-ITERATIONS_PER_NODE = 100
 _SECONDS_TO_CLEAN = 0.2
 
 
@@ -38,6 +37,8 @@ class LinearModel:
         """Values of a known solution, for some or all variables."""
         self.scip_options: dict[str, int | float] = {}
         """SCIP's own parameters, by name."""
+        self.node_effort = 100
+        """What one node of branch and bound counts against an iteration budget."""
 
     def variable(
         self, low: float = 0.0, high: float = math.inf, cost: float = 0.0, whole: bool = False
@@ -104,6 +105,6 @@ class LinearModel:
         return answer if answer.values else None
 
 
-def node_limit(run: Run[Any, Any]) -> int | None:
+def node_limit(model: LinearModel, run: Run[Any, Any]) -> int | None:
     left = run.iterations_left
-    return min(2**31 - 1, math.ceil(left / ITERATIONS_PER_NODE)) if math.isfinite(left) else None
+    return min(2**31 - 1, math.ceil(left / model.node_effort)) if math.isfinite(left) else None

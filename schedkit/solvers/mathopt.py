@@ -12,14 +12,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from schedkit.core.errors import SolverError
 from schedkit.core.run import Run
 from schedkit.solvers.cpsat import set_limits
-from schedkit.solvers.linear import (
-    GAP,
-    ITERATIONS_PER_NODE,
-    LinearAnswer,
-    LinearModel,
-    Solver,
-    node_limit,
-)
+from schedkit.solvers.linear import GAP, LinearAnswer, LinearModel, Solver, node_limit
 from schedkit.solvers.watch import watched
 
 # CP-SAT takes continuous variables in steps of one over this.
@@ -41,7 +34,7 @@ def solve_mathopt(
     extras = mathopt.ModelSolveParameters(solution_hints=[known] if hint else [])
     gridded = solver == "cpsat"
     kind = mathopt.SolverType.CP_SAT if gridded else mathopt.SolverType.HIGHS
-    options = _cpsat_options(run) if gridded else _highs_options(run)
+    options = _cpsat_options(run) if gridded else _highs_options(model, run)
     interrupter = SolveInterrupter()
 
     def solve() -> mathopt.SolveResult:
@@ -50,7 +43,7 @@ def solve_mathopt(
         )
 
     result = watched(run, solver, solve, interrupter.interrupt)
-    run.spend(ITERATIONS_PER_NODE * max(1, result.solve_stats.node_count))
+    run.spend(model.node_effort * max(1, result.solve_stats.node_count))
     if result.termination.reason in _EMPTY:
         return LinearAnswer(None, math.inf, -math.inf if gridded else math.inf)
     if result.termination.reason not in _TRUSTED:
@@ -61,12 +54,12 @@ def solve_mathopt(
     return LinearAnswer(result.variable_values(variables), result.objective_value(), bound)
 
 
-def _highs_options(run: Run[Any, Any]) -> Any:
+def _highs_options(model: LinearModel, run: Run[Any, Any]) -> Any:
     options = mathopt.SolveParameters(
         relative_gap_tolerance=GAP,
         absolute_gap_tolerance=0.0,
         random_seed=run.rng.getrandbits(30),
-        node_limit=node_limit(run),
+        node_limit=node_limit(model, run),
     )
     if math.isfinite(run.seconds_left):
         options.time_limit = timedelta(seconds=min(run.seconds_left, 1e9))

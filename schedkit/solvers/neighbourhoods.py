@@ -17,11 +17,11 @@ _MOST_FREED = 40
 _OTHER_MACHINES = 2
 _MACHINES_IN_A_WINDOW = 4
 _STRETCHES = 2
-_DRAWN = 3
-_LOOSE, _LOOSE_PER_FREED = 3, 1
+_DRAWN = 4
+_LOOSE, _LOOSE_PER_FREED = 1, 1
 # A freed job's reach, in gaps between its item's due times; a loose job's, in its own lengths.
-_REACH = (0.3, 2.0)
-_SLACK = (0.2, 1.2)
+_REACHES = (0.3, 0.5, 0.7, 1.0, 1.8)
+_SLACK = (0.3, 1.0)
 _CHANCE_OF_A_NEW_JOB = 0.3
 _NOISE = 1e-6
 
@@ -165,7 +165,7 @@ def _scene(shop: Shop[Any], lanes: Lanes) -> _Scene:
 
 def _choices(shop: Shop[Any], chosen: _Pick, rng: Random) -> Iterator[list[Opening]]:
     """For each freed or new job, the openings of which it takes at most one."""
-    reach = rng.uniform(*_REACH) * shop.horizon
+    reach = rng.choice(_REACHES) * shop.horizon
     involved = sorted({one.machine for one in chosen.freed})
     for machine, job in chosen.freed:
         span = reach / _due_times(shop, job.item)

@@ -74,6 +74,7 @@ class Resequencing:
         self._shop, self._model, self._lanes = shop, model, lanes
         self._outputs: list[Output] = []
         self._dearest = 0.0
+        self._rounded: dict[Shop.Setup, tuple[int, ...]] = {}
         self._nodes: dict[int, list[_Node]] = defaultdict(list)
         self._kept = [list(jobs) for jobs in lanes]
         for opening in [*loose, *(opening for choice in choices for opening in choice)]:
@@ -191,9 +192,13 @@ class Resequencing:
             pairs += [(node, other) for other in fixed[1:]]
         arcs = [(numbers[node], numbers[node], ~node.present) for node in optional]
         for one, other in pairs:
+            if other.starts[1] < one.ends[0]:
+                continue
             ways = list(self._ways(machine, one, other, following.get(one) is other))
             for way in ways:
-                if way.in_use or not any(self._beats(rival, way) for rival in ways):
+                if way.in_use or not any(
+                    self._beats(rival, way) for rival in ways if rival is not way
+                ):
                     arcs.append((numbers[one], numbers[other], self._link(one, other, way)))
         last = placed[-1] if placed else source
         arcs += [(numbers[node], 0, model.flag(node is last)) for node in (fixed[-1], *optional)]
@@ -206,13 +211,15 @@ class Resequencing:
         assert other.item is not None
         opens = self._ticks(max(other.stretch[0], self._shop.machines[machine].ready))
         for setup in self._shop.setups(machine, one.item, other.item):
+            hours, shortest, least_gap, most_gap = self._setup_in_ticks(setup)
             in_use = current and other.now is not None and other.now.kind == setup.kind
-            hours, shortest = self._up(setup.hours), self._up(setup.shortest_job)
             if in_use:
                 hours = min(hours, other.hint[0] - max(one.hint[1], opens))
                 shortest = min(shortest, other.hint[1] - other.hint[0])
-            soonest = max(hours + self._up(setup.least_gap), other.starts[0] - one.ends[1])
-            latest = hours + self._down(min(setup.most_gap, self._shop.horizon))
+            soonest, latest = (
+                max(hours + least_gap, other.starts[0] - one.ends[1]),
+                hours + most_gap,
+            )
             latest = min(latest, other.starts[1] - one.ends[0])
             if (
                 soonest <= latest
@@ -221,6 +228,13 @@ class Resequencing:
                 and (setup.across_downtime or one.stretch == other.stretch)
             ):
                 yield _Way(setup, in_use, hours, shortest, opens + hours, soonest, latest)
+
+    def _setup_in_ticks(self, setup: Shop.Setup) -> tuple[int, ...]:
+        if (known := self._rounded.get(setup)) is None:
+            least = map(self._up, (setup.hours, setup.shortest_job, setup.least_gap))
+            most = self._down(min(setup.most_gap, self._shop.horizon))
+            known = self._rounded[setup] = (*least, most)
+        return known
 
     def _link(self, one: _Node, other: _Node, way: _Way) -> Any:
         cp, flag = self._model.cp, self._model.flag(way.in_use)

@@ -9,9 +9,9 @@ from schedkit.solvers.shop import Lanes, Shop, stock_levels
 
 _NOISE = 1e-7
 # Covers what scaling a row may round away, relative to the most that its terms add up to.
-_MARGIN = 1e-6
+_MARGIN = 4e-6
 # Shortages and surpluses are counted in this many parts of what one tick makes.
-_PARTS = 12
+_PARTS = 10
 # One part of a broken rule costs as much as the dearest job and the holding of its output, twice.
 _PENALTY = 2
 

@@ -18,25 +18,26 @@ class ScaledModel:
 
     def __init__(self) -> None:
         self.cp: Any = cp_model.CpModel()
+        self._hints: dict[int, int] = {}
         self._costs: list[tuple[float, Any]] = []
 
     def integer(self, low: int, high: int, current: int | None = None) -> Any:
         variable = self.cp.new_int_var(low, high, "")
         if current is not None:
-            self.cp.add_hint(variable, min(max(current, low), high))
+            self._hint(variable, min(max(current, low), high))
         return variable
 
     def flag(self, current: bool | None = None) -> Any:
         variable = self.cp.new_bool_var("")
         if current is not None:
-            self.cp.add_hint(variable, bool(current))
+            self._hint(variable, int(current))
         return variable
 
     def at_most(self, terms: Terms, limit: float, only_if: Sequence[Any] = ()) -> None:
         pairs = [(weight, variable) for weight, variable in terms if weight]
         factor = _factor([weight for weight, _ in pairs])
-        weights = [round(weight * factor) for weight, _ in pairs]
-        # The most that rounding the coefficients can take off the left-hand side.
+        weights = [math.ceil(weight * factor - 1e-7) for weight, _ in pairs]
+        # Rounding up is safe by itself, unless a variable can be negative.
         slip = 0.0
         for whole, (weight, variable) in zip(weights, pairs, strict=True):
             if abs(error := weight * factor - whole) > 1e-7:
@@ -51,11 +52,17 @@ class ScaledModel:
     def charge(self, terms: Terms) -> None:
         self._costs += [(weight, variable) for weight, variable in terms if weight]
 
+    def _hint(self, variable: Any, value: int) -> None:
+        # add_hint would take a fifth of the time that building a repair does.
+        self._hints[variable.index] = value
+
     def finished(self) -> Any:
         factor = _factor([weight for weight, _ in self._costs])
         weights = [round(weight * factor) for weight, _ in self._costs]
         variables = [variable for _, variable in self._costs]
         self.cp.minimize(cp_model.LinearExpr.weighted_sum(variables, weights))
+        self.cp.proto.solution_hint.vars.extend(list(self._hints))
+        self.cp.proto.solution_hint.values.extend(list(self._hints.values()))
         return self.cp
 
 

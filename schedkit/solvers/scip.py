@@ -10,7 +10,7 @@ from ortools.linear_solver import pywraplp
 from schedkit.core.errors import SolverError
 from schedkit.core.run import Run
 from schedkit.solvers.glop import fill
-from schedkit.solvers.linear import GAP, ITERATIONS_PER_NODE, LinearAnswer, LinearModel, node_limit
+from schedkit.solvers.linear import GAP, LinearAnswer, LinearModel, node_limit
 from schedkit.solvers.watch import watched
 
 _SCIP_INFINITY = 1e20
@@ -29,7 +29,7 @@ def solve_scip(model: LinearModel, run: Run[Any, Any], hint: Mapping[int, float]
         f"randomization/randomseedshift = {run.rng.getrandbits(20)}",
     ]
     options += [f"{name} = {value}" for name, value in model.scip_options.items()]
-    if nodes := node_limit(run):
+    if nodes := node_limit(model, run):
         options.append(f"limits/totalnodes = {nodes}")
     solver.SetSolverSpecificParametersAsString("\n".join(options))
     if math.isfinite(run.seconds_left):
@@ -43,9 +43,9 @@ def solve_scip(model: LinearModel, run: Run[Any, Any], hint: Mapping[int, float]
         # A stop before the first solution has the same status as a failure.
         if status != solver.NOT_SOLVED and not (run.done or nodes):
             raise SolverError("scip failed: numerical trouble, or the model is unbounded.")
-        run.spend(ITERATIONS_PER_NODE * (nodes or 1))
+        run.spend(model.node_effort * (nodes or 1))
         return LinearAnswer(None, math.inf, -math.inf)
-    run.spend(ITERATIONS_PER_NODE * max(1, solver.nodes()))
+    run.spend(model.node_effort * max(1, solver.nodes()))
     response = messages.MPSolutionResponse()
     solver.FillSolutionResponseProto(response)
     bound = response.best_objective_bound

@@ -38,7 +38,7 @@ class _Furnaces(Shop[CastingPlan]):
         return self._plant.plan(_casts(line, own) for line, own in lines)
 
     def _mended(self, furnace: int, casts: list[Cast]) -> Iterator[Shop.Job]:
-        """The batches that can start when they do, after the state they name if that is possible."""
+        """The batches that can start when they do, if possible after the state they name."""
         line = self._plant.lines[furnace]
         free, previous = line.free_since, None
         for alloy, after, _, start, _ in casts:

@@ -4,6 +4,7 @@ Only within a campaign does a batch get the set-up `on_same`, which is what a li
 would hand out to all of them.
 """
 
+import dataclasses
 import itertools
 import math
 
@@ -11,35 +12,39 @@ import numpy as np
 
 from schedkit.compiled import Floats
 from schedkit.solvers import LotSizing
-from schedkit_casting.bound.warmth import Entry, best_spells, hour_kinds, warmth
+from schedkit_casting.bound.warmth import Entry, Warmth, best_spells, hour_kinds, warmth
 from schedkit_casting.cost import TOLERANCE
 from schedkit_casting.model import DAY
-from schedkit_casting.plant import OFF, ON, Make, Plant
+from schedkit_casting.plant import OFF, ON, Line, Make, Plant
 
 _LONGEST_CAMPAIGN = 5
 _MOST_OFFERS = 1_500_000
-_MOST_RECIPE_WINDOWS = 10_000
+_MOST_RECIPE_WINDOWS = 4_000
 # Days × states, summed over the alloys.
-_MOST_STATES = 3_000_000
+_MOST_STATES = 6_000_000
 _MOST_STEPS_PER_BATCH = 100
 
 
 def campaign_relaxation(plant: Plant) -> "Campaigns | None":
-    """None if the instance is too large even for campaigns of one batch."""
-    windows = sum(len(line.makes) * (1 + len(line.down)) for line in plant.lines)
-    if windows > _MOST_RECIPE_WINDOWS:
-        return None
+    """Without prices if the instance is too large for them, and None if it is even then."""
     grids = [_grid(plant, alloy) for alloy in range(len(plant.alloys))]
-    for batches in range(_LONGEST_CAMPAIGN, 0, -1):
-        offers = sum(
-            plant.days * min(DAY, _span(make, count) + 1) * (1 if grids[alloy][1] else 4)
-            for line in plant.lines
-            for alloy, make in line.makes.items()
-            for count in (*range(1, batches + 1), batches)
-        )
-        if offers <= _MOST_OFFERS:
-            return Campaigns(plant, grids, batches)
+    recipes = [recipe for line in plant.lines for recipe in line.makes.items()]
+    windows = sum(len(line.makes) * len(line.down) for line in plant.lines)
+    for kind, offered, lengths in (
+        (Campaigns, recipes, range(_LONGEST_CAMPAIGN, min(1, _LONGEST_CAMPAIGN - 1), -1)),
+        (UnpricedCampaigns, set(recipes), range(_LONGEST_CAMPAIGN, 0, -1)),
+    ):
+        if len(offered) + windows * (kind is Campaigns) <= _MOST_RECIPE_WINDOWS:
+            for longest in lengths:
+                daily = sum(_daily_offers(make, grids[alloy], longest) for alloy, make in offered)
+                if daily * plant.days <= _MOST_OFFERS:
+                    return kind(plant, grids, longest)
     return None
+
+
+def _daily_offers(make: Make, grid: tuple[float, bool], longest: int) -> int:
+    counts = (*range(1, longest + 1), longest)
+    return sum(min(DAY, _span(make, count) + 1) for count in counts) * (1 if grid[1] else 4)
 
 
 def _grid(plant: Plant, alloy: int) -> tuple[float, bool]:
@@ -63,7 +68,7 @@ class Campaigns(LotSizing):
         self._plant, self._longest = plant, longest
         self._windows = [list(line.windows(plant.horizon)) for line in plant.lines]
         super().__init__(self._windows, plant.horizon, plant.horizon, plant.fixed_cost)
-        self._warmth = [warmth(line) for line in plant.lines]
+        self._warmth = [self._warmth_of(line) for line in plant.lines]
         self._kinds = [
             hour_kinds(line, own.delay, plant.horizon)
             for line, own in zip(plant.lines, self._warmth, strict=True)
@@ -89,6 +94,9 @@ class Campaigns(LotSizing):
             )
         return cost, is_warm
 
+    def _warmth_of(self, line: Line) -> Warmth:
+        return warmth(line)
+
     def _needs(self, alloy: int, step: float) -> list[float]:
         """Less any hair above the grid that the checker forgives."""
         return [
@@ -105,21 +113,29 @@ class Campaigns(LotSizing):
         # Batches past the whole need can be left out of a relaxed plan.
         enough = math.ceil(max(self._plant.need[alloy]) / make.tonnes)
         counts = range(1, min(enough, self._longest) + 1)
-        first_batch = min(
-            other.setup(OFF, False).hours + other.hours for other in line.makes.values()
-        )
-        from_cold = min(make.setup(OFF, False).hours - entry.hours, first_batch)
-        for opens, closes in self._windows[furnace]:
-            warm = opens == line.ready and own.still_warm < math.inf
-            soonest = opens if warm else opens + from_cold
+        if (line.state, line.heel, line.free_since) == (ON, alloy, line.ready):
             for count in counts:
-                self._offer_campaigns(furnace, alloy, step, entry, count, soonest, closes)
-                if warm and (line.state, line.heel, line.free_since) == (ON, alloy, opens):
-                    ends = min(closes, opens + again.hours + _span(make, count))
-                    self._offer_campaigns(furnace, alloy, step, again, count, opens, ends)
+                ends = min(self._plant.horizon, line.ready + again.hours + _span(make, count))
+                if line.is_up(line.ready, ends):
+                    self._offer_campaigns(furnace, alloy, step, again, count, line.ready, ends)
+        for opens, closes in self._stretches(furnace, alloy):
+            for count in counts:
+                self._offer_campaigns(furnace, alloy, step, entry, count, opens, closes)
             # A longer campaign is a short one, and then pieces of the longest kind.
             if enough > self._longest:
                 self._offer_campaigns(furnace, alloy, step, again, self._longest, opens, closes)
+
+    def _stretches(self, furnace: int, alloy: int) -> list[tuple[int, int]]:
+        """When campaigns can hold the furnace. A cold one first heats, for this or another."""
+        line, own = self._plant.lines[furnace], self._warmth[furnace]
+        cold = line.makes[alloy].setup(OFF, False).hours - own.entries[alloy].hours
+        delay = min(
+            cold, *(make.setup(OFF, False).hours + make.hours for make in line.makes.values())
+        )
+        return [
+            (opens if opens == line.ready and own.still_warm < math.inf else opens + delay, closes)
+            for opens, closes in self._windows[furnace]
+        ]
 
     def _offer_campaigns(
         self,
@@ -154,6 +170,27 @@ class Campaigns(LotSizing):
             # Costs in proportion to the rounded amount leave nothing to gain by rounding up.
             share = total * step / tonnes
             self.offer(furnace, days, made, total, share * costs, hours, earliest, latest)
+
+
+class UnpricedCampaigns(Campaigns):
+    """Every furnace is always free and warm, so recipes that are alike count as one."""
+
+    def __init__(self, plant: Plant, grids: list[tuple[float, bool]], longest: int) -> None:
+        self._seen: set[tuple[int, Make]] = set()
+        super().__init__(plant, grids, longest)
+        self._no_prices, self.size = np.zeros(self.size), 0
+
+    def solve(self, prices: Floats) -> tuple[float, Floats]:
+        return super().solve(self._no_prices)[0], prices
+
+    def _warmth_of(self, line: Line) -> Warmth:
+        return warmth(dataclasses.replace(line, idle_cost=0.0))
+
+    def _stretches(self, furnace: int, alloy: int) -> list[tuple[int, int]]:
+        recipe = alloy, self._plant.lines[furnace].makes[alloy]
+        seen = recipe in self._seen
+        self._seen.add(recipe)
+        return [] if seen else [(0, self._plant.horizon)]
 
 
 def _tonnes_after(make: Make, count: int, hours: Floats) -> Floats:

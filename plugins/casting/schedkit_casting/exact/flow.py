@@ -31,7 +31,7 @@ class FlowModel(HourlyModel):
             self._count_batches(alloy)
 
     def add_furnace(self, furnace: int, line: Line) -> None:
-        # Flow out of a node counts positive. It may also end there: the furnace is then off for good.
+        # Flow out of a node counts positive. Where it ends, the furnace is off for good.
         nodes: dict[_Node, Terms] = defaultdict(list)
         switches: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
         for cast, same, flag in self.add_batches(furnace, line):

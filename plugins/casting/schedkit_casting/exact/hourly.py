@@ -31,6 +31,7 @@ class HourlyModel(LinearModel, ABC):
                 self.add_furnace(furnace, line)
         for alloy in range(len(plant.alloys)):
             self._add_stock(alloy)
+        self.node_effort = 2 * len(self.rows)
 
     @classmethod
     def variables(cls, plant: Plant) -> int:

@@ -8,7 +8,7 @@ from schedkit_lssp.bound.flow import Flow, due_times
 from schedkit_lssp.bound.least import least_cost, least_of
 from schedkit_lssp.bound.runs import run_relaxation
 from schedkit_lssp.model import Lssp
-from schedkit_lssp.plant import Plant, plant_of
+from schedkit_lssp.plant import plant_of
 
 __all__ = ["relaxations"]
 
@@ -19,8 +19,8 @@ _MOST_CHECKPOINTS = 20_000
 
 def relaxations(problem: Lssp) -> Iterator[Relaxation]:
     plant = plant_of(problem)
-    yield _ByTheUnit(plant)
     least = [least_of(line) for line in plant.lines]
+    yield _Known(least_cost(plant, least))
     recipes = [recipe for own in least for recipe in own.values()]
     runs_cost = any(recipe.setup != (0, 0) or recipe.run > 0 for recipe in recipes)
     cells = _FEW_CELLS if runs_cost and plant.storage is None else _MOST_CELLS
@@ -29,17 +29,19 @@ def relaxations(problem: Lssp) -> Iterator[Relaxation]:
     if linear:
         yield Flow(plant, least, periods, switches=False)
         periods = _MOST_CELLS_WITH_SWITCHES // max(len(recipes), 1)
-        if any(own.switch != own.setup for own in recipes) and 4 * periods >= len(due_times(plant)):
+        # Periods that hold several orders of a product lose more than the switches gain.
+        wanted = min(len(due_times(plant)), 2 * max(map(len, plant.checkpoints)))
+        if any(own.switch != own.setup for own in recipes) and periods >= wanted:
             yield Flow(plant, least, periods, switches=True)
     if (runs_cost or not linear) and (relaxation := run_relaxation(plant, least)):
         yield relaxation
 
 
-class _ByTheUnit(Relaxation):
+class _Known(Relaxation):
     size, effort = 0, 1
 
-    def __init__(self, plant: Plant) -> None:
-        self._plant = plant
+    def __init__(self, bound: float) -> None:
+        self._bound = bound
 
     def solve(self, prices: Floats) -> tuple[float, Floats]:
-        return least_cost(self._plant), prices
+        return self._bound, prices

@@ -1,6 +1,7 @@
 """The least that set-ups and stock can cost, whatever the plan."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedkit_lssp.plant import NO_PRODUCT, Checkpoint, Line, Plant, Setup
@@ -52,12 +53,20 @@ def counts(point: Checkpoint) -> bool:
     return point.holding_cost > 0 or point.late_cost != 0
 
 
-def least_cost(plant: Plant) -> float:
-    """All but the new set-ups: frozen work, stock already there, and the cheapest production."""
+def least_cost(plant: Plant, least: Sequence[dict[int, Least]] = ()) -> float:
+    """Frozen work, stock already there, and the cheapest way to make what is needed.
+
+    New set-ups count only with `least`, each spread over the longest run.
+    """
     cost = plant.fixed_cost
     for product, points in enumerate(plant.checkpoints):
-        recipes = [plant.lines[machine].recipes[product] for machine in plant.makers[product]]
-        price = min((recipe.run_cost / recipe.rate for recipe in recipes), default=0.0)
+        prices = []
+        for machine in plant.makers[product]:
+            recipe = plant.lines[machine].recipes[product]
+            setup = least[machine][product].setup.cost if least else 0.0
+            hourly = recipe.run_cost + setup / min(recipe.max_run, plant.horizon)
+            prices.append(hourly / recipe.rate)
+        price = min(prices, default=0.0)
         cost += sum(point.holding_cost * max(0.0, -point.need) for point in points)
         shortfalls = [
             point.need * min(price, math.inf if point.late_cost is None else point.late_cost)

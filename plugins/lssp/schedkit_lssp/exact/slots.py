@@ -56,6 +56,7 @@ class SlotModel(LinearModel):
                 own.append(self._add_slot(line, own[-1] if own else None))
             self._slots.append(own)
         self._add_stock()
+        self.node_effort = 1 + len(self.rows)
 
     def start_from(self, lanes: Lanes) -> None:
         if any(len(lots) > len(slots) for lots, slots in zip(lanes, self._slots, strict=True)):
