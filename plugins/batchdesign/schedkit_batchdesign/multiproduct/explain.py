@@ -68,7 +68,9 @@ def too_slow(plant: Plant, hours: float) -> str:
 
 
 def explain(run: Run[Multiproduct, Design]) -> None:
-    plant = plant_of(run.problem)
+    plant, remedies = plant_of(run.problem), list(_remedies(run))
+    if not remedies:
+        return
     cycles = plant.cycles(plant.most_units)
     rows = []
     for product, name in enumerate(plant.names):
@@ -81,11 +83,11 @@ def explain(run: Run[Multiproduct, Design]) -> None:
     columns = ("product", "fewest batches", "vessel that limits", "slowest stage", "hours there")
     rows.sort(key=lambda row: -row[-1])
     run.note(Table("What takes the time", columns, rows))
-    run.note(Table("What would make a plan fit", ("change", "now", "enough"), [*_remedies(run)]))
+    run.note(Table("What would make a plan fit", ("change", "now", "enough"), remedies))
 
 
 def _remedies(run: Run[Multiproduct, Design]) -> Iterator[tuple[str, float, float]]:
-    """Changes of which each one alone is enough."""
+    """Changes of which each alone is enough. None if the fault is the plan's, not the plant's."""
     plant = plant_of(run.problem)
     order = plant.order_of(run.best)
     tour = first_appearances(plant, order)
@@ -100,6 +102,8 @@ def _remedies(run: Run[Multiproduct, Design]) -> Iterator[tuple[str, float, floa
     if plant.campaign != "long":
         known = mended_follows(plant, order, plant.batches_of(run.best))
         shortest = min(shortest, hours_of(plant, known))
+    if shortest <= plant.horizon + TOLERANCE:
+        return
     yield "horizon (h)", plant.horizon, _rounded_up(shortest)
     limited = [k for k in plant.stages if math.isfinite(plant.largest[k])]
     for stages in [[k] for k in limited] + [limited] * (len(limited) > 1):

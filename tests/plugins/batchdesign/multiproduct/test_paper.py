@@ -45,6 +45,8 @@ def test_rounding_off_overruns_as_in_the_papers_tables(number, printed):
     assert result.status == "unknown"
     assert [(v.rule, v.amount) for v in result.violations] == [("horizon", printed - 6000)]
     assert f"{printed} h" in result.warnings[0]
+    # The instance is not at fault, so no change to it is suggested.
+    assert [table.title for table in result.details] == ["Round-off"]
 
 
 def test_it_declines_long_campaigns():
