@@ -7,7 +7,7 @@ from typing import NamedTuple
 from schedkit_batchdesign.multipurpose.plant import HAIR, Design, Draft, Job, Plant, Pool, bits
 
 _ROUNDING = 1e-12
-_STRETCH = 1.04
+_STRETCH = 1.06
 
 
 class Arc(NamedTuple):

@@ -1,4 +1,4 @@
-"""Parts of a plan for CP-SAT to redo: a few products, or all the tasks of one type.
+"""Parts of a plan for CP-SAT to redo: a few products, the tasks of one type, or all units.
 
 The model counts time in cycles and prices along the tangent at the current plan. It settles only
 the use and order of units; exact volumes and times follow from those.
@@ -23,7 +23,9 @@ Freed = Callable[[Job], bool]
 _TICKS = 10_000  # per cycle, and per the volume that a type's largest job needs
 # The grid must not shut out plans that are tight, such as the current one.
 _LEEWAY = 3
-_STRETCH = 1.5
+# The tangent holds for cycle times this near to the one aimed at.
+_STRETCH = 1.1
+_LEAP = 0.9
 _UNDERFILL_PRICE = 20
 
 
@@ -31,6 +33,7 @@ def fragments(plant: Plant) -> dict[str, Fragment[MultipurposePlan]]:
     return {
         "products": functools.partial(_redo, plant, _some_products),
         "type": functools.partial(_redo, plant, _one_type),
+        "units": functools.partial(_reequip, plant),
     }
 
 
@@ -54,18 +57,35 @@ def _redo(
     size: float,
     rng: Random,
 ) -> Decoder:
-    return _Repair(plant, plant.draft(solution), model, choose(plant, size, rng), rng).decode
+    draft = plant.draft(solution)
+    # Now and then aim at another tooth of the cost curve: the more is free, the further off.
+    aim = draft.cycle * math.exp(rng.uniform(-_LEAP, _LEAP) * size * rng.randrange(2))
+    return _Repair(plant, draft, model, choose(plant, size, rng), aim, rng).decode
+
+
+def _reequip(
+    plant: Plant, model: RepairModel, solution: MultipurposePlan, size: float, rng: Random
+) -> Decoder:
+    """Fix another cycle time and all the starts, and choose every unit afresh."""
+    draft = plant.draft(solution)
+    aim = draft.cycle * math.exp(rng.uniform(-_LEAP / 3, _LEAP))
+    starts = list(draft.starts)
+    starts[rng.randrange(len(starts))] = rng.uniform(0, draft.cycle)
+    repair = _Repair(plant, draft._replace(starts=starts), model, lambda _: True, aim, rng)
+    repair.fix_timing()
+    return repair.decode
 
 
 class _Repair:
     def __init__(
-        self, plant: Plant, draft: Draft, model: RepairModel, freed: Freed, rng: Random
+        self, plant: Plant, draft: Draft, model: RepairModel, freed: Freed, aim: float, rng: Random
     ) -> None:
         self._plant, self._draft, self._model, self._freed = plant, draft, model, freed
         self._rng = rng
-        fastest = math.ceil(_TICKS * min(_STRETCH, draft.cycle / plant.shortest))
-        slowest = fastest if plant.problem.held_cycle else min(fastest, round(_TICKS / _STRETCH))
-        self._pace = model.integer(slowest, fastest, _TICKS)
+        self._aim = aim = min(max(aim, plant.shortest), plant.longest)
+        slowest = math.floor(_TICKS * draft.cycle / min(aim * _STRETCH, plant.longest))
+        fastest = math.ceil(_TICKS * draft.cycle / max(aim / _STRETCH, plant.shortest))
+        self._pace = model.integer(max(slowest, 1), fastest, _TICKS)
         """Cycles per current cycle, in ticks."""
         self._ticks = [round(start / draft.cycle * _TICKS) for start in draft.starts]
         self._phases = [model.integer(at - _TICKS, at + _TICKS, at) for at in self._ticks]
@@ -77,6 +97,11 @@ class _Repair:
             uses = [self._job(pool, *one) for one in zip(pool.jobs, design.uses, strict=True)]
             self._uses.append(uses)
             self._keep_apart(pool, design, uses)
+
+    def fix_timing(self) -> None:
+        pace = max(1, math.floor(_TICKS * self._draft.cycle / self._aim))
+        for variable, value in zip([self._pace, *self._phases], [pace, *self._ticks], strict=True):
+            self._model.cp.add(variable == value)
 
     def decode(self, value: Callable[[Any], int]) -> MultipurposePlan:
         plant = self._plant
@@ -93,8 +118,8 @@ class _Repair:
 
     def _units(self, pool: Pool, design: Design) -> Iterator[Any]:
         model, largest, exponent = self._model, pool.jobs[0].need, pool.kind.cost_exponent
-        rate = pool.rate(self._draft.cycle)
-        model.charge([(-exponent * rate * pool.size(design.volumes) / _TICKS, self._pace)])
+        rate, pace = pool.rate(self._aim), _TICKS * self._draft.cycle / self._aim
+        model.charge([(-exponent * rate * pool.size(design.volumes) / pace, self._pace)])
         for current in design.volumes:
             volume = model.integer(0, _TICKS, round(current / largest * _TICKS))
             touches = current or self._rng.choice(pool.jobs).need

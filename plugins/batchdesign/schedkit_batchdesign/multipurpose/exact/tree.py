@@ -121,7 +121,9 @@ class Tree:
         cycle, starts = timed
         if collisions := list(self._collisions(node, cycle, starts)):
             lags = _longest_lags(limits.arcs, len(starts), cycle)
-            place, pair = min(collisions, key=lambda one: self._freedom(*one, lags, cycle))
+            place, pair = min(
+                collisions, key=lambda one: self._freedom(self._arcs(*one), lags, cycle)
+            )
             yield from self._pair_branches(node, place, pair)
         elif dirty := self._dirty_unit(node, cycle, starts):
             yield from self._unit_branches(node, *dirty)
@@ -146,9 +148,9 @@ class Tree:
                     if wait % 1 > 1 - (there.lag + back.lag) / cycle + 2e-11:
                         yield place, pair
 
-    def _freedom(self, place: int, pair: Pair, lags: Matrix, cycle: float) -> float:
+    def _freedom(self, arcs: tuple[Arc, Arc], lags: Matrix, cycle: float) -> float:
         """How much of the room that two products have left would keep these jobs apart."""
-        there, back = self._arcs(place, pair)
+        there, back = arcs
         window = cycle - there.lag - back.lag
         least = lags[there.tail][there.head] - there.lag
         most = -lags[there.head][there.tail] - there.lag

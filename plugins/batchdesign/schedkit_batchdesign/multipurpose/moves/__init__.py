@@ -12,13 +12,13 @@ from schedkit_batchdesign.multipurpose.plant import Design, Draft, Plant
 # Temperatures are shares of the cost per product, and weights are shares of the cost.
 _HOT, _COLD = 0.5, 0.06
 _WEIGHTS = (1.0, 1.0, 1.0)
+_MANY_JOBS = 80
 
 
 class PlantState(CompiledState[MultipurposePlan]):
-    moves_per_call = 512
-
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
+        self.moves_per_call = 512 if len(plant.jobs) <= _MANY_JOBS else 32
         money = plant.cost_scale
         walker = new_walker(list(SHARES.values()), money * np.array(_WEIGHTS))
         share = money / len(plant.products)

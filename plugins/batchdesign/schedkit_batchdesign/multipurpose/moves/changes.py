@@ -27,6 +27,8 @@ SHARES = {
     "squeeze": 0.5,
 }
 SHIFT, EXCHANGE, REINSERT, REASSIGN, SWAP, REFIT, OPEN, CLOSE, RESIZE, SQUEEZE = range(len(SHARES))
+# Caps the greedy work within one move, which would else grow with the square of the products.
+_MOST_TRIES = 16
 
 
 @inner
@@ -57,12 +59,13 @@ def untangle(state: State, cycle: float) -> None:
     """At that cycle time, move crowded products until none is left or patience ends."""
     products = len(state.trial.start)
     _stretch(state, cycle / state.trial.timing.cycle)
-    product, patience, clear = below(state.walker, products), products, 0
+    patience = tries = min(products, _MOST_TRIES)
+    product, clear = below(state.walker, products), 0
     while patience > 0 and clear < products:
         product = (product + 1) % products
         clear += 1
         if crowding(state, product, False) > 0:
-            place(state, product, products, below(state.walker, 4) > 0, False)
+            place(state, product, tries, below(state.walker, 4) > 0, False)
             patience, clear = patience - 1, 0
 
 
@@ -75,7 +78,7 @@ def _stretch(state: State, factor: float) -> None:
 
 @inner
 def _tries(state: State) -> int:
-    return 1 + below(state.walker, len(state.trial.start))
+    return 1 + below(state.walker, min(len(state.trial.start), _MOST_TRIES))
 
 
 @inner

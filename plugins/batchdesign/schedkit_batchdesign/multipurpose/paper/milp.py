@@ -9,6 +9,14 @@ from schedkit_batchdesign.multipurpose.cycle import arc
 from schedkit_batchdesign.multipurpose.plant import Design, Draft, Plant, Pool
 from schedkit_batchdesign.multipurpose.volumes import resized
 
+# Cuts and strong branching do little for big-M rows, and cost more than the nodes they save.
+_PLAIN_BRANCHING = {
+    "separating/maxrounds": 0,
+    "separating/maxroundsroot": 0,
+    "presolving/maxrestarts": 0,
+    "branching/pscost/priority": 100_000,
+}
+
 
 class Sizing:
     """One type's units, largest first, with volumes as shares of its largest job."""
@@ -28,9 +36,9 @@ class Sizing:
                 model.require([(1, load), (-need, flag)], high=0)
                 model.require([(1, load), (-1, volume)], high=0)
                 model.require([(1, load), (-fill, volume), (-fill, flag)], low=-fill)
-        for job, rivals in enumerate(pool.clashes(pool.cleanups)):
+        for number, rivals in enumerate(pool.clashes(pool.cleanups)):
             for rival in rivals:
-                for mine, theirs in zip(self.uses[job], self.uses[rival], strict=True):
+                for mine, theirs in zip(self.uses[number], self.uses[rival], strict=True):
                     model.require([(1, mine), (1, theirs)], high=1)
 
     def price(self, cycle: float, money: float, pieces: int) -> None:
@@ -59,6 +67,7 @@ class Schedule:
 
     def __init__(self, plant: Plant, units: Sequence[int], low: float, high: float) -> None:
         self.model = model = LinearModel()
+        model.scip_options = dict(_PLAIN_BRANCHING)
         self._low, self._high = low, max(low, high)
         self.pace = model.variable(low / self._high, 1)
         """The cycle time `low` over the actual one."""
