@@ -79,7 +79,7 @@ def can_meet_first_day(rates: Sequence[float], demand: Sequence[float]) -> bool:
     """
     start = tuple(sorted(rates)), (), tuple(sorted(due for due in demand if due > 0))
     waiting: list[tuple[tuple[float, ...], ...]] = [start]
-    seen = set()
+    seen: set[object] = set()
     while waiting and len(seen) < _MOST_TRIALS:
         cold, shares, open_demand = case = waiting.pop()
         if not open_demand:

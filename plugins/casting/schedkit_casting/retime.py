@@ -122,7 +122,7 @@ def _advance(
         latest = begins - (after != state) - before.first
         source = np.clip(latest, 0, count - 1)
         possible = (latest >= 0) & (begins >= np.maximum(up_since[ends], line.ready))
-        waiting: Floats | float = 0.0
+        waiting = np.zeros(len(ends))
         if after == ON:
             possible &= latest < count
         elif after == OFF:
@@ -130,7 +130,7 @@ def _advance(
         else:
             source = _running_best(before.cost - line.idle_cost * frees, up_since[frees])[source]
             possible &= frees[source] >= up_since[ends]
-            waiting = line.idle_cost * (begins - frees[source])
+            waiting += line.idle_cost * (begins - frees[source])
         costs[after] = np.where(possible, before.cost[source] + setup.cost + waiting, np.inf)
         sources[after] = source
     best, columns = costs.argmin(axis=0), np.arange(len(ends))

@@ -129,7 +129,9 @@ def trade(state: State, number: int, index: int) -> bool:
         stop = min(index + 1 + below(state.walker, 8), own.stop)
         stop = block_stop(state, own, index) if chance(state, 0.5) else stop
         until = max(place, index_at(state, furnace, batches[stop - 1].end + below(state.walker, 5)))
-    if max(stop - first, until - place) > LONGEST_EDIT:
+    length = max(stop - first, until - place)
+    # The longer it is, the longer it takes to price, so the less often it is tried.
+    if length > LONGEST_EDIT or not chance(state, 5 / length):
         return False
     _take_over(state, open_draft(state, number, first), stop, place, until)
     _take_over(state, open_draft(state, other, place), until, first, stop)

@@ -132,7 +132,7 @@ def _most_batches(line: Line, horizon: int) -> int:
 
 
 def _recipes(plant: Plant, line: Line) -> Records:
-    rows = [(0.0,) * len(RECIPE)] * (2 * len(plant.alloys))
+    rows = np.zeros(2 * len(plant.alloys), RECIPE)
     for alloy, make in line.makes.items():
         for same in (False, True):
             on, idle, off = (make.setup(after, same) for after in (ON, IDLE, OFF))
@@ -141,7 +141,7 @@ def _recipes(plant: Plant, line: Line) -> Records:
                 *(make.cost + on.cost, make.cost + idle.cost, make.cost + off.cost),
                 *(make.hours, on.hours, idle.hours, off.hours),
             )
-    return np.array(rows, RECIPE)
+    return rows
 
 
 def _clock(down: tuple[tuple[int, int], ...], horizon: int) -> NDArray[np.int32]:
