@@ -1,4 +1,4 @@
-"""OR-Tools for plugins, with its traps closed. Each solver is imported on first use."""
+"""Solvers for plugins: OR-Tools with its traps closed, and ready-made bounds and repairs."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -61,9 +61,8 @@ def price_shapes(
 @inner
 def _paid_by(paid: Floats, machine: int, moment: float) -> float:
     bucket = max(0, min(int(moment), paid.shape[1] - 2))
-    before: float = paid[machine, bucket]
-    after: float = paid[machine, bucket + 1]
-    return before + (moment - bucket) * (after - before)
+    before, after = paid[machine, bucket], paid[machine, bucket + 1]
+    return float(before + (moment - bucket) * (after - before))
 
 
 @inner

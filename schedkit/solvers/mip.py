@@ -13,9 +13,10 @@ from schedkit.core.run import Run
 from schedkit.core.schema import Column
 from schedkit.solvers.linear import LinearModel, Solver
 
-# Sizes are in variables. The most keep a solver under a gigabyte, and the least load at once.
+# Sizes are in variables. The most take a solver about a gigabyte, and the least load at once.
 _MOST_TO_SOLVE, _MOST_TO_EXPORT, _LEAST_LIMIT = 70_000, 600_000, 6_000
 _SOLVED_PER_SECOND, _EXPORTED_PER_SECOND = 2_500, 15_000
+_SHARE_FOR_LARGE = 0.93
 
 
 class MipSettings(Settings):
@@ -81,7 +82,9 @@ class MipSettings(Settings):
                 return
         if not self.warm_start:
             model.hint = {}
-        answer = model.solve(run, self.solver)
+        # Reading a large model's answer takes a while, and it is lost if that overruns the limit.
+        with run.portion(1.0 if len(model.low) <= _LEAST_LIMIT else _SHARE_FOR_LARGE):
+            answer = model.solve(run, self.solver)
         if answer.values is not None:
             run.offer(plan(answer.values))
         elif not self.warm_start:

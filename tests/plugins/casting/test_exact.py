@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedkit_casting.exact import ExactSettings, share, solve
@@ -31,11 +31,12 @@ def test_the_tight_model_matches_brute_force(rng):
     check_matches_brute_force(tiny(rng), "tight")
 
 
-@settings(max_examples=4, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=4, derandomize=True, deadline=None)
 @given(st.randoms(use_true_random=True))
 def test_the_papers_model_matches_brute_force(rng):
-    problem = tiny(rng, least_setup=1)
-    assume(problem.days * len(problem.recipes) <= 2)
+    # It is so weak that only the very smallest are solved quickly.
+    while (problem := tiny(rng, least_setup=1)).days > 1 or len(problem.recipes) > 2:
+        pass
     check_matches_brute_force(problem, "paper")
 
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from schedkit.compiled import Floats
+from schedkit.compiled import Floats, Ints
 from schedkit.solvers import LotSizing
 from schedkit_casting.bound.warmth import Entry, Warmth, best_spells, hour_kinds, warmth
 from schedkit_casting.cost import TOLERANCE
@@ -193,7 +193,7 @@ class UnpricedCampaigns(Campaigns):
         return [] if seen else [(0, self._plant.horizon)]
 
 
-def _tonnes_after(make: Make, count: int, hours: Floats) -> Floats:
+def _tonnes_after(make: Make, count: int, hours: Ints) -> Floats:
     """What a campaign has cast, that many hours after its casting starts."""
     whole, rest = np.divmod(hours, make.hours + make.setup(ON, True).hours)
     cast = np.minimum(whole * make.hours + np.minimum(rest, make.hours), count * make.hours)
