@@ -83,10 +83,11 @@ class _Sweep:
             points = [trials[slot] for slot in sorted(trials)]
             costs = [None if rank.excess else rank.cost for rank, _ in points]
             values = [value for _, value in points]
-            series.append(Series(parameter.name, values, costs, "points", parameter.name))
+            panel = parameter.name if len(self._free) > 1 else ""
+            series.append(Series("least cost", values, costs, "points", panel))
         if not series:
             return None
-        swept = series[0].name if len(series) == 1 else "each parameter"
+        swept = self._free[0].name if len(series) == 1 else "each parameter"
         return Lines(f"Cost against {swept}", swept, "cost", series)
 
     def _starts(self) -> Iterator[list[float]]:

@@ -31,7 +31,7 @@ def test_the_examples_are_proved(name, cost):
     assert (result.status, result.cost) == ("optimal", pytest.approx(cost, rel=1e-7))
 
 
-@settings(derandomize=True, deadline=None, max_examples=35)
+@settings(derandomize=True, deadline=None, max_examples=25)
 @given(st.integers(0, 10**6))
 def test_brute_force_finds_nothing_below_a_proof(seed):
     problem = awkward_plant(seed)

@@ -35,7 +35,7 @@ def test_repair_improves_on_the_first_plan():
 
 
 def test_swann_comes_close_and_its_curve_stays_above_the_optimum():
-    result = solve(example("5p-2"), "swann", 300_000, effort=10_000)
+    result = solve(example("5p-2"), "swann", 200_000, effort=10_000)
     assert result.cost < 1.02 * OPTIMUM
     (series,) = result.details[0].series
     assert min(filter(None, series.y)) > OPTIMUM - 1e-3
