@@ -73,12 +73,18 @@ def replace(state: State, draft: Record, replaced: int, source: int, count: int,
 
 @inner
 def _enter_gap(state: State, draft: Record, count: int) -> None:
-    """The last `count` batches join the work before a gap or after it, or keep their time."""
+    """The last `count` batches join the work before a gap or after it, or stand alone."""
     batches, furnace = state.batches, state.furnaces[draft.furnace]
     lead = batches[draft.tail - count]
+    lead.after, lead.start = OFF, state.counts.hour
     choice = below(state.walker, 5)
-    lead.after = ON if choice < 2 else OFF
-    if choice > 2 and draft.stop < furnace.stop:
+    if choice < 2 and lead.start - batches[draft.stop - 1].end < state.span:
+        lead.after = ON
+    if (
+        choice > 2
+        and draft.stop < furnace.stop
+        and batches[draft.stop].start - lead.start < state.span
+    ):
         draft.next_after = ON
         start, alloy = batches[draft.stop].start, batches[draft.stop].alloy
         for index in range(draft.tail - 1, draft.tail - count - 1, -1):

@@ -1,8 +1,14 @@
 """The moves. Each writes one or two drafts, and says whether it found something to do."""
 
-from schedkit.compiled import below, inner
+from schedkit.compiled import below, inner, uniform
 from schedkit_casting.model import DAY
-from schedkit_casting.moves.drafts import AS_IT_IS, append, keep_next, open_draft, replace
+from schedkit_casting.moves.drafts import (
+    keep_next,
+    open_draft,
+    recipe_for,
+    replace,
+)
+from schedkit_casting.moves.edits import any_reach, exchange, make_room, take_over
 from schedkit_casting.moves.layout import lean_back
 from schedkit_casting.moves.picks import (
     NONE,
@@ -11,6 +17,7 @@ from schedkit_casting.moves.picks import (
     block_stop,
     chance,
     hour_near,
+    hour_needed,
     index_at,
     name_batches,
     run_around,
@@ -29,12 +36,12 @@ def shift(state: State, number: int, index: int) -> bool:
     whole = chance(state, 0.5)
     if chance(state, 0.5):
         draft = open_draft(state, number, block_start(state, furnace, index) if whole else index)
-        draft.reach = _any_reach(state)
+        draft.reach = any_reach(state)
         batch = keep_next(state, draft)
         batch.after, batch.start = OFF, batch.start + hours
         return True
     draft = open_draft(state, number, block_stop(state, furnace, index) - 1 if whole else index)
-    draft.reach = _any_reach(state)
+    draft.reach = any_reach(state)
     end = keep_next(state, draft).end + hours
     leans = lean_back(state, draft, end)
     draft.reach = 0
@@ -69,7 +76,7 @@ def swap(state: State, number: int, index: int) -> bool:
         taken = min(count, furnace.stop - place)
     else:
         place, taken = _few_at(state, furnace, place)
-    return _exchange(state, number, first, count, other, place, taken)
+    return exchange(state, number, first, count, other, place, taken)
 
 
 @inner
@@ -77,8 +84,35 @@ def relocate(state: State, number: int, index: int) -> bool:
     """Move a few batches to a place near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
     other = any_furnace(state) if chance(state, 0.3) else number
-    place = index_at(state, state.furnaces[other], hour_near(state, state.batches[index].start))
-    return _exchange(state, number, first, count, other, place, 0)
+    state.counts.hour = hour_near(state, state.batches[index].start)
+    place = index_at(state, state.furnaces[other], state.counts.hour)
+    return exchange(state, number, first, count, other, place, 0)
+
+
+@inner
+def recast(state: State, number: int, index: int) -> bool:
+    """Cast about the same tonnes of an alloy on any furnace, often just before they are needed."""
+    walker, own = state.walker, state.furnaces[number]
+    batch, other = state.batches[index], below(walker, len(state.furnaces))
+    first, stop = run_around(state, own, index)
+    first = index if chance(state, 0.5) else first
+    old = recipe_for(state, own, batch.alloy, batch.alloy)
+    new = recipe_for(state, state.furnaces[other], batch.alloy, batch.alloy)
+    if new.hours == 0:
+        return False
+    tonnes = (stop - first) * old.rate * old.hours
+    count = int(min(tonnes / (new.rate * new.hours) + uniform(walker), LONGEST_CHAIN))
+    if chance(state, 0.6):
+        length = count * (new.hours + new.on_hours)
+        state.counts.hour = hour_needed(state, batch, tonnes) - below(walker, DAY + length)
+    place = index_at(state, state.furnaces[other], state.counts.hour)
+    if other == number:
+        return exchange(state, number, first, stop - first, other, place, 0)
+    leaving, arriving = open_draft(state, number, first), open_draft(state, other, place)
+    replace(state, leaving, stop - first, index, 0, 0)
+    if count:
+        replace(state, arriving, 0, index, count, 0)
+    return make_room(state, leaving) and make_room(state, arriving)
 
 
 @inner
@@ -99,7 +133,7 @@ def join(state: State, number: int, index: int) -> bool:
         return False
     if place < furnace.first or place + taken > furnace.stop:
         return False
-    return _exchange(state, number, first, count, other, place, taken)
+    return exchange(state, number, first, count, other, place, taken)
 
 
 @inner
@@ -111,7 +145,7 @@ def reverse(state: State, number: int, index: int) -> bool:
     draft = open_draft(state, number, index)
     for offset in range(count):
         keep_next(state, draft).alloy = state.batches[index + count - 1 - offset].alloy
-    return _make_room(state, draft)
+    return make_room(state, draft)
 
 
 @inner
@@ -133,8 +167,8 @@ def trade(state: State, number: int, index: int) -> bool:
     # The longer it is, the longer it takes to price, so the less often it is tried.
     if length > LONGEST_EDIT or not chance(state, 5 / length):
         return False
-    _take_over(state, open_draft(state, number, first), stop, place, until)
-    _take_over(state, open_draft(state, other, place), until, first, stop)
+    take_over(state, open_draft(state, number, first), stop, place, until)
+    take_over(state, open_draft(state, other, place), until, first, stop)
     return True
 
 
@@ -154,10 +188,11 @@ def insert(state: State, in_place: bool) -> bool:
         return False
     spare = len(state.batches) - 1
     state.batches[spare].alloy, state.batches[spare].start = alloy, hour
+    state.counts.hour = hour
     name_batches(state, spare, index if in_place else spare)
     draft = open_draft(state, number, index)
     replace(state, draft, int(in_place), spare, 1 + chance(state, 0.15), 0)
-    return _make_room(state, draft)
+    return make_room(state, draft)
 
 
 @inner
@@ -169,7 +204,7 @@ def delete(state: State, number: int, index: int) -> bool:
         name_batches(state, index, index)
     draft = open_draft(state, number, index)
     replace(state, draft, min(1 + chance(state, 0.15), furnace.stop - index), index, 0, 0)
-    return _make_room(state, draft)
+    return make_room(state, draft)
 
 
 @inner
@@ -182,81 +217,3 @@ def _few_at(state: State, furnace: Record, index: int) -> tuple[int, int]:
         first, stop = run_around(state, furnace, index)
         return first, stop - first
     return index, min(2 + below(state.walker, 3), furnace.stop - index)
-
-
-@inner
-def _exchange(
-    state: State, number: int, first: int, count: int, other: int, place: int, taken: int
-) -> bool:
-    """`count` batches from `first` change places with `taken` from `place`, which may be none."""
-    name_batches(state, first, place if taken else first)
-    if place < first:
-        number, first, count, other, place, taken = other, place, taken, number, first, count
-    if number == other and not first + count <= place <= first + LONGEST_CHAIN:
-        return False
-    if number == other and first + count == place and min(count, taken) == 0:
-        return False
-    if count == taken == 1 and _interchangeable(state, number, first, other, place):
-        return False
-    draft = open_draft(state, number, first)
-    _move_in(state, draft, count, place, taken)
-    if number == other:
-        while draft.stop < place:
-            keep_next(state, draft)
-    elif _make_room(state, draft):
-        draft = open_draft(state, other, place)
-    else:
-        return False
-    _move_in(state, draft, taken, first, count)
-    return _make_room(state, draft)
-
-
-@inner
-def _interchangeable(state: State, number: int, first: int, other: int, place: int) -> bool:
-    alike = state.furnaces[number].recipes == state.furnaces[other].recipes
-    return bool(alike and state.batches[first].alloy == state.batches[place].alloy)
-
-
-@inner
-def _move_in(state: State, draft: Record, replaced: int, source: int, count: int) -> None:
-    backwards = count > 1 and chance(state, 0.25)
-    first, step = (source + count - 1, -1) if backwards else (source, 1)
-    replace(state, draft, replaced, first, count, step)
-
-
-@inner
-def _take_over(state: State, draft: Record, stop: int, source: int, until: int) -> None:
-    """Replace the batches up to `stop` by another furnace's, at about their own times."""
-    for index in range(source, until):
-        append(state, draft, index)
-    draft.stop = stop
-    if source == until or chance(state, 0.5):
-        draft.next_after = OFF
-    if source < until and chance(state, 0.5):
-        state.batches[draft.head].after = OFF
-
-
-@inner
-def _any_reach(state: State) -> int:
-    """How many glued neighbours follow a change, before one stays put if it can."""
-    if chance(state, 0.75):
-        return LONGEST_CHAIN
-    return 0 if chance(state, 0.5) else 1 + below(state.walker, 6)
-
-
-@inner
-def _make_room(state: State, draft: Record) -> bool:
-    """Choose who gives way if the draft's length has changed: later batches or earlier ones."""
-    draft.reach = _any_reach(state)
-    if chance(state, 0.5):
-        return True
-    if draft.stop < state.furnaces[draft.furnace].stop:
-        link = draft.next_after
-        if link == ON or (link == AS_IT_IS and state.batches[draft.stop].after == ON):
-            keep_next(state, draft)
-    if draft.tail == draft.head:
-        return True
-    end = state.batches[draft.stop - 1].end
-    if chance(state, 0.15):
-        end += below(state.walker, 9) - 4
-    return lean_back(state, draft, end)

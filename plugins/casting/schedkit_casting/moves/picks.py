@@ -6,6 +6,7 @@ from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, S
 from schedkit_casting.plant import ON
 
 NONE = -1
+_DAYS_AHEAD = 40
 
 
 @inner
@@ -29,6 +30,16 @@ def hour_near(state: State, hour: int) -> int:
     """Mostly within a span, now and then within many."""
     span = state.span << (1 + below(state.walker, 3)) if chance(state, 0.1) else state.span
     return hour + int(span * (uniform(state.walker) - uniform(state.walker)))
+
+
+@inner
+def hour_needed(state: State, batch: Record, tonnes: float) -> int:
+    """The midnight at which the batch's alloy would first run out, with that much less of it."""
+    day = batch.start // DAY
+    last = min(state.days - 1, day + _DAYS_AHEAD)
+    while day < last and state.cells[batch.alloy * state.days + day].stock >= tonnes:
+        day += 1
+    return int(DAY * (day + 1))
 
 
 @inner

@@ -47,8 +47,8 @@ DRAFT = _fields("furnace first stop head tail reach next_after", "give")
 ALLOY = _fields("is_hard short_days first_day last_day", "short_cost owed owed_change")
 # `change` is what the move adds to that day's output; `seen_on` a furnace that lately cast it then.
 CELL = _fields("seen_on", "stock change forgiven")
-# How much of those arrays is in use, and what all alloys owe.
-COUNTS = _fields("drafts touched short_cells", "owed")
+# How much of those arrays is in use, the hour that the move aims at, and what all alloys owe.
+COUNTS = _fields("drafts touched short_cells hour", "owed")
 
 
 class State(NamedTuple):

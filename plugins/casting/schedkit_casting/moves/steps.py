@@ -10,9 +10,10 @@ from schedkit_casting.moves.picks import NONE, any_batch, any_furnace, name_batc
 from schedkit_casting.moves.state import FURNACE_SLOTS, SHORT_SLOTS, State
 
 SHARES = {
-    "swap": 25,
+    "swap": 23,
     "relocate": 18,
-    "join": 26,
+    "join": 22,
+    "recast": 6,
     "reverse": 3,
     "shift": 8,
     "glue": 5,
@@ -21,7 +22,9 @@ SHARES = {
     "insert": 3,
     "change alloy": 3,
 }
-SWAP, RELOCATE, JOIN, REVERSE, SHIFT, GLUE, TRADE, DELETE, INSERT, CHANGE = range(len(SHARES))
+SWAP, RELOCATE, JOIN, RECAST, REVERSE, SHIFT, GLUE, TRADE, DELETE, INSERT, CHANGE = range(
+    len(SHARES)
+)
 
 
 @inner
@@ -34,12 +37,15 @@ def _write_drafts(state: State, kind: int) -> bool:
         return False
     index = any_batch(state, furnace)
     name_batches(state, index, index)
+    state.counts.hour = state.batches[index].start
     if kind == SWAP:
         return kinds.swap(state, number, index)
     if kind == RELOCATE:
         return kinds.relocate(state, number, index)
     if kind == JOIN:
         return kinds.join(state, number, index)
+    if kind == RECAST:
+        return kinds.recast(state, number, index)
     if kind == REVERSE:
         return kinds.reverse(state, number, index)
     if kind == SHIFT:
