@@ -41,7 +41,7 @@ class CastingSearch(CompiledState[CastingPlan]):
         stock = stock_of(plant, casts)
         short = np.maximum(-stock, 0.0)
         state.cells["stock"] = stock.ravel()
-        state.alloys["short_days"] = (stock < 0).sum(axis=1)
+        state.alloys["short_days"] = (short > state.speck).sum(axis=1)
         self.excess[:-1] = self._prices.excess(stock).ravel()
         self.excess[-1] = sum(violation.amount for violation in plant.broken)
         return cost + float(state.alloys["short_cost"] @ short.sum(axis=1))

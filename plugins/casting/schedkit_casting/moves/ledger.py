@@ -128,9 +128,9 @@ def post(state: State) -> None:
                 break
             cell = state.cells[row + day]
             more += cell.change
-            alloy.short_days -= cell.stock < 0
+            alloy.short_days -= cell.stock < -state.speck
             cell.stock += more
-            alloy.short_days += cell.stock < 0
+            alloy.short_days += cell.stock < -state.speck
             if alloy.is_hard:
                 state.walker.excess[row + day] = _excess(cell, -cell.stock)
 

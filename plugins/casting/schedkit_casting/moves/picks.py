@@ -36,8 +36,8 @@ def hour_near(state: State, hour: int) -> int:
 def hour_needed(state: State, batch: Record, tonnes: float) -> int:
     """The midnight at which the batch's alloy would first run out, with that much less of it."""
     day = batch.start // DAY
-    last = min(state.days - 1, day + _DAYS_AHEAD)
-    while day < last and state.cells[batch.alloy * state.days + day].stock >= tonnes:
+    last, least = min(state.days - 1, day + _DAYS_AHEAD), tonnes - state.speck
+    while day < last and state.cells[batch.alloy * state.days + day].stock > least:
         day += 1
     return int(DAY * (day + 1))
 

@@ -103,7 +103,7 @@ def _survey_shortages(state: State) -> None:
         alloy.owed = 0.0
         for cell in range(row, row + state.days if alloy.short_days else row):
             short = -state.cells[cell].stock
-            if short > 0:
+            if short > state.speck:
                 alloy.owed += alloy.short_cost * short + walker.weights[cell] * walker.excess[cell]
                 if counts.short_cells < SHORT_SLOTS:
                     state.short_cells[counts.short_cells] = cell
