@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from schedkit.compiled.linking import INNER_COMPILER
+from schedkit.compiled.shortcuts import INNER_COMPILER, with_one_copy, with_quick_loading
 from schedkit.core.clock import clock
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -43,7 +43,7 @@ def kernel(function: F) -> F:
     # numba reads this setting once, while decorating.
     usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
-        return cast(F, _njit(function, cache=True, **options))
+        return cast(F, with_quick_loading(_njit(function, cache=True, **options)))
     finally:
         _config.CACHE_DIR = usual
 
@@ -54,7 +54,9 @@ def inner(function: F) -> F:
     In exchange it counts no references, which would cost more than a move does.
     """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, _njit(function, _nrt=False, pipeline_class=INNER_COMPILER, **options))
+    return cast(
+        F, with_one_copy(_njit(function, _nrt=False, pipeline_class=INNER_COMPILER, **options))
+    )
 
 
 def inlined(function: F) -> F:
@@ -75,9 +77,7 @@ def _cache_folder(source: Path) -> Path | None:
     try:
         for root in (source, Path(__file__).parent):
             for file in sorted(root.rglob("*.py")) if root.is_dir() else [root]:
-                text = file.read_bytes()
-                if root != source or b"compiled" in text or b"numba" in text:
-                    digest.update(text)
+                digest.update(file.read_bytes())
     except OSError:
         return None
     for home in _cache_homes(source):

@@ -1,7 +1,7 @@
 """The inner loops of annealing and tabu search, written once for every compiled plugin."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,7 +65,9 @@ def record(dtype: np.dtype[np.void]) -> Any:
     return np.zeros(1, dtype)[0]
 
 
-def new_walker(shares: list[float], weights: Floats, tolerance: float = 1e-9) -> Walker:
+def new_walker(
+    shares: Sequence[float], weights: Sequence[float] | Floats = (), tolerance: float = 1e-9
+) -> Walker:
     """`shares` says how often to draw each kind of move. An excess below `tolerance` is none."""
     edges = np.cumsum(shares) / np.sum(shares)
     mix = np.searchsorted(edges, (np.arange(_MIX_SLOTS) + 0.5) / _MIX_SLOTS).astype(np.int64)

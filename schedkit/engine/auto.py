@@ -1,10 +1,12 @@
 """The default: every method that suits the problem, shared out over the workers."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from schedkit.core.errors import SolverError
+from schedkit.core.evaluation import Rank
 from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
@@ -12,13 +14,15 @@ from schedkit.engine.anneal import cool, cooling_length, warm_start
 from schedkit.engine.bound import raise_bound
 from schedkit.engine.cpsat import RepairSettings, repair
 from schedkit.engine.search import Search, can_search, warm_up
+from schedkit.engine.swann import Swann
 
 # Each is a share of what is left of a worker's budget when its turn comes.
-_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.2, 0.65, 0.3
-_REHEATS = 8
+_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.65, 0.3
+_LEAST_REHEATS = 8
+# Where a reheat starts, from the coldest temperature (0) to the hottest (1).
 _HEAT = (0.35, 0.75)
 _ELITE = 6
-_CROSS = 0.6
+_CROSSOVER_CHANCE = 0.6
 
 
 class Auto(Algorithm):
@@ -57,33 +61,33 @@ def _prove(run: Run[Any, Any]) -> None:
 
 
 def _anneal_and_recombine(run: Run[Any, Any]) -> None:
+    """Full coolings for variety, then short reheats of the best plan and of its children."""
     if run.done:
         return
     search = Search(run, run.worker)
-    elite: list[tuple[Any, Any]] = []
+    found: list[tuple[Rank, Any]] = []
     with run.portion(_EXPLORE):
         while not run.done:
             with run.portion(iterations=cooling_length(search)):
-                elite.append(cool(search, run.best))
+                found.append(cool(search, run.best))
     if run.best_rank.excess > 0 and run.worker == run.workers - 1:
         _repair(run, _REPAIR, until_feasible=True)
-    reheats = 0
-    while not run.done:
-        ranked = sorted([(run.best_rank, run.best), *elite], key=lambda pair: pair[0])
-        elite = list(dict(ranked).items())[:_ELITE]
+    for reheats in itertools.count():
+        if run.done:
+            return
         start = run.best
-        if len(elite) > 1 and run.plugin.offers("crossover") and run.rng.random() < _CROSS:
-            start = run.plugin.crossover(run.problem, start, run.rng.choice(elite[1:])[1], run.rng)
-        with run.portion(1 / max(_REHEATS - reheats, 1), cooling_length(search) / 4):
-            elite.append(cool(search, start, run.rng.uniform(*_HEAT)))
-        reheats += 1
+        others = {rank: plan for rank, plan in found if rank > run.best_rank}
+        found = [(rank, others[rank]) for rank in sorted(others)[:_ELITE]]
+        if found and run.plugin.offers("crossover") and run.rng.random() < _CROSSOVER_CHANCE:
+            start = run.plugin.crossover(run.problem, start, run.rng.choice(found)[1], run.rng)
+        found.append((run.best_rank, run.best))
+        with run.portion(1 / max(_LEAST_REHEATS - reheats, 1), cooling_length(search) / 4):
+            found.append(cool(search, start, run.rng.uniform(*_HEAT)))
 
 
 def _without_moves(run: Run[Any, Any]) -> None:
     if run.plugin.offers("parameters"):
-        from schedkit.engine.swann import Swann
-
-        sweep = Swann()
+        sweep: Algorithm = Swann()
         sweep.search(run, sweep.settings_for(run.plugin)())
     _repair(run, 1.0, until_feasible=False)
 

@@ -12,7 +12,7 @@ from schedkit.core.schema import Column
 from schedkit.engine.anneal import cooling_length
 from schedkit.engine.search import Search, warm_up
 
-_FIRST_SAMPLE, _LAST_SAMPLE = 20, 400
+_FIRST_SAMPLE, _LAST_SAMPLE = 40, 1200
 
 
 class TabuSettings(Settings):

@@ -13,6 +13,9 @@ from schedkit_lssp.moves.steps import Kind, steps
 from schedkit_lssp.plant import Lanes, Lot, Plant
 from schedkit_lssp.stock import Stock
 
+# Room for runs at the start. A plan that has more gets it when it is loaded.
+_MOST_RUNS = 100_000
+
 
 def search_states(plant: Plant) -> list["LsspState"]:
     return [LsspState(plant, regime) for regime in regimes(plant)]
@@ -25,7 +28,7 @@ class LsspState(CompiledState[LsspPlan]):
         self._plant = plant
         rules = sum(len(own) + 1 for own in plant.checkpoints) + len(due_times(plant))
         walker = new_walker(regime.shares, np.full(rules, regime.unit_penalty))
-        state = build_state(plant, walker, min(8 * regime.runs + 200, 200_000))
+        state = build_state(plant, walker, min(8 * regime.runs + 200, _MOST_RUNS))
         tolerance = min(float(state.ledger.points["slack"].min()), state.ledger.storage_slack) / 2
         state = state._replace(walker=walker._replace(tolerance=tolerance))
         names = [kind.name.lower().replace("_", " ") for kind in Kind]

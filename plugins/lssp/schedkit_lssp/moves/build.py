@@ -9,7 +9,7 @@ from schedkit.compiled import Walker, record
 from schedkit_lssp.moves import layout
 from schedkit_lssp.moves.layout import Ledger, Runs, Shop, State
 from schedkit_lssp.moves.relot import MOST_LIFTED
-from schedkit_lssp.plant import Plant
+from schedkit_lssp.plant import Plant, Setup
 
 # A hundredth of the checker's tolerance, which leaves room for rounding the plan's times.
 _SLACK = 1e-8
@@ -18,6 +18,10 @@ _SLACK = 1e-8
 def build_state(plant: Plant, walker: Walker, capacity: int) -> State:
     """A state without runs, with room for `capacity` of them."""
     shop, ledger, runs = _shop(plant), _ledger(plant), _runs(plant, capacity)
+    for account, recipes in zip(ledger.products, shop.recipes.T, strict=True):
+        if len(own := recipes[recipes["rate"] > 0]):
+            account["least_setup_cost"] = own["least_setup_cost"].min()
+            account["least_unit_cost"] = (own["run_cost"] / own["rate"]).min()
     return State(
         walker, shop, ledger, runs, record(layout.PENDING), np.zeros(MOST_LIFTED, layout.LIFTED)
     )
@@ -31,21 +35,25 @@ def due_times(plant: Plant) -> list[float]:
 def _shop(plant: Plant) -> Shop:
     products = len(plant.products)
     recipes = np.zeros((len(plant.lines), products), layout.RECIPE)
-    setups = []
+    setups: list[list[Setup]] = []
     for machine, line in enumerate(plant.lines):
         changing = {product for _, product in line.changeovers}
         for product, (rate, run_cost, setup, min_run, max_run) in line.recipes.items():
             number = len(setups) if product in changing else -1
-            recipes[machine, product] = (rate, run_cost, *setup, min_run, max_run, number)
+            least = setup.cost
             if product in changing:
                 setups.append([line.setup(before, product) for before in (*range(products), -1)])
+                least = min(cost for _, cost in setups[-1])
+            recipes[machine, product] = (rate, run_cost, *setup, min_run, max_run, least, number)
     down = np.array([period for line in plant.lines for period in line.down]).reshape(-1, 2)
     return Shop(
         horizon=float(plant.horizon),
         instant=plant.instant,
         has_changeovers=bool(setups),
         recipes=recipes,
-        setups=np.array(setups or [[(0.0, 0.0)]], np.float64).view(layout.SETUP)[:, :, 0].copy(),
+        setups=np.array(setups or [[Setup(0.0, 0.0)]], np.float64)
+        .view(layout.SETUP)[:, :, 0]
+        .copy(),
         makers=np.array([machine for own in plant.makers for machine in own], np.int64),
         repertoire=np.array([p for line in plant.lines for p in line.recipes], np.int64),
         down_starts=down[:, 0].copy(),
@@ -61,7 +69,7 @@ def _ledger(plant: Plant) -> Ledger:
     slices = min(4 * max(map(len, plant.checkpoints)) + 1, 4096)
     starts = np.arange(slices) * (plant.horizon / slices) * (1 - 1e-12)
     lookup = np.zeros((len(products), slices), np.int32)
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for product, own in enumerate(plant.checkpoints):
         orders = [point for point in own if point.demanded > 0]
         products["period"][product] = (orders[-1].time if orders else 0) / max(len(orders), 1)

@@ -21,15 +21,21 @@ RUN = _fields(
     "machine product before after booked edited place rank unsaved",
     "setup_start start end setup_cost min_run",
 )
-RECIPE = _fields("changeovers", "rate run_cost setup_time setup_cost min_run max_run")
+RECIPE = _fields(
+    "changeovers", "rate run_cost setup_time setup_cost min_run max_run least_setup_cost"
+)
 SETUP = _fields("", "time cost")
 MACHINE = _fields("runs max_runs first_down last_down first_product last_product", "")
-PRODUCT = _fields("first last runs first_maker last_maker low high", "period")
+PRODUCT = _fields(
+    "first last runs first_maker last_maker low high", "period least_setup_cost least_unit_cost"
+)
 # `stock` is after the order has left; `change` is what the pending move makes since the one before.
 POINT = _fields("pool", "time stock change holding_cost late_cost slack")
 POOL = _fields("", "stored change")
 # What a move has touched so far, and what is left over from one step of it for the next.
-PENDING = _fields("edits products spare live unsaved low_pool high_pool victim", "victim_loss")
+PENDING = _fields(
+    "edits products spare live unsaved low_pool high_pool victim", "victim_loss allowance"
+)
 LIFTED = _fields("run machine product before", "quantity start")
 
 

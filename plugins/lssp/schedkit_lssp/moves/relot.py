@@ -3,6 +3,7 @@
 import math
 
 from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit_lssp.moves import savings
 from schedkit_lssp.moves.draws import any_maker, any_run, chance, few, sibling
 from schedkit_lssp.moves.journal import book_edits, is_sentinel, new_run, unbook
 from schedkit_lssp.moves.layout import NOWHERE, State
@@ -28,7 +29,7 @@ _LOOK_AHEAD = 8
 def relot(state: State) -> bool:
     """Cut a streak of one product's runs anew, into one fewer, as many, or one more."""
     count = _lift_streak(state, any_run(state), 1 + few(state, 0.6), 0)
-    return _refill(state, 0, count, NOWHERE) and _follow_up(state, count)
+    return _refill(state, 0, count, NOWHERE, 0) and _follow_up(state, count)
 
 
 @inner
@@ -36,7 +37,7 @@ def change_machine(state: State) -> bool:
     run = any_run(state)
     machine = any_maker(state, state.runs.all[run].product)
     count = _lift_streak(state, run, 1 + few(state, 0.3), 0)
-    return _refill(state, 0, count, machine) and _follow_up(state, count)
+    return _refill(state, 0, count, machine, 0) and _follow_up(state, count)
 
 
 @inner
@@ -58,8 +59,8 @@ def eject(state: State) -> bool:
     ours = _lift_streak(state, run, 1 + few(state, 0.3), 0)
     both = _lift_streak(state, other, 1 + few(state, 0.3), ours)
     return (
-        _refill(state, 0, ours, machine)
-        and _refill(state, ours, both, home)
+        _refill(state, 0, ours, machine, 1)
+        and _refill(state, ours, both, home, 0)
         and _follow_up(state, both)
     )
 
@@ -82,6 +83,9 @@ def exchange(state: State) -> bool:
         if recipe.rate == 0 or lifted.quantity > recipe.rate * recipe.max_run * (1 + 1e-9):
             return False
         quantity = max(lifted.quantity, recipe.rate * recipe.min_run)
+        reserve = (both - 1 - number) * state.ledger.products[lifted.product].least_setup_cost
+        if not savings.affords(state, target, lifted.product, quantity, reserve):
+            return False
         if not _place(state, lifted.run, target, lifted.product, quantity, lifted.start):
             return False
     return _follow_up(state, both)
@@ -123,6 +127,7 @@ def _take(state: State, run: int, number: int) -> None:
     it, lifted = state.runs.all[run], state.lifted[number]
     lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
     lifted.before, lifted.quantity, lifted.start = it.before, quantity_of(state, run), it.start
+    state.pending.allowance += savings.of_lifting(state, run)
     lift(state, run)
 
 
@@ -147,7 +152,7 @@ def _lift_block(state: State, run: int, count: int, number: int) -> int:
 
 
 @inner
-def _refill(state: State, first: int, last: int, machine: int) -> bool:
+def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: int) -> bool:
     """Make again what those lifted runs made, the first part on `machine` if that is given."""
     product, since = state.lifted[first].product, state.lifted[first].start
     account, shop = state.ledger.products[product], state.shop
@@ -170,6 +175,9 @@ def _refill(state: State, first: int, last: int, machine: int) -> bool:
         ahead = account.last - account.high
         if quantity > missing * (1 + 1e-9) and not chance(state, 2 / (1 + ahead)):
             return False
+        reserve = account.least_setup_cost * ((quantity < missing) + streaks_to_come)
+        if not savings.affords(state, machine, product, quantity, reserve):
+            return False
         run = model.run if number < last else new_run(state)
         if not _place(state, run, machine, product, quantity, since):
             return False
@@ -190,6 +198,7 @@ def _missing(state: State, first: int, last: int) -> float:
             break
         if point >= account.high + _LOOK_AHEAD:
             return total
+    state.pending.allowance += max(min(spare, total), 0.0) * account.least_unit_cost
     return total if spare < 0 and chance(state, 0.5) else total - spare
 
 

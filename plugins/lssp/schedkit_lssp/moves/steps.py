@@ -33,7 +33,7 @@ def steps(state: State, orders: Orders) -> None:
 
 @inner
 def _propose(state: State, kind: int, limit: float) -> float:
-    state.pending.victim = NOWHERE
+    state.pending.victim, state.pending.allowance = NOWHERE, limit
     if state.pending.live == 0:
         kind = Kind.ADD.value
     if not has_spares(state):

@@ -1,0 +1,53 @@
+"""Gives up on a re-lotting move once its set-ups cost more than it could hope to save."""
+
+import math
+
+from schedkit.compiled import inner
+from schedkit_lssp.moves.journal import is_sentinel
+from schedkit_lssp.moves.layout import State
+from schedkit_lssp.moves.ledger import point_after
+
+_POINTS_NEARBY = 5
+
+
+@inner
+def of_lifting(state: State, run: int) -> float:
+    """The most that is likely to be saved, beyond making the quantity at the cheapest rate."""
+    runs, recipes = state.runs, state.shop.recipes
+    it = runs.all[run]
+    recipe = recipes[it.machine, it.product]
+    cheapest = state.ledger.products[it.product].least_unit_cost * recipe.rate
+    saving = it.setup_cost + (recipe.run_cost - cheapest) * (it.end - it.start)
+    saving += _stock_costs_near(state, run)
+    pushed = runs.all[it.before].end > it.setup_start - state.shop.instant
+    if pushed and not is_sentinel(state, it.before):
+        saving += 2 * _stock_costs_near(state, it.before)
+    if state.shop.has_changeovers and not is_sentinel(state, it.after):
+        following = runs.all[it.after]
+        saving += following.setup_cost - recipes[it.machine, following.product].least_setup_cost
+    return float(saving)
+
+
+@inner
+def affords(state: State, machine: int, product: int, quantity: float, reserve: float) -> bool:
+    """Charge a new run to the move's allowance, of which `reserve` must remain."""
+    recipe = state.shop.recipes[machine, product]
+    dearer = recipe.run_cost / recipe.rate - state.ledger.products[product].least_unit_cost
+    state.pending.allowance -= recipe.least_setup_cost + dearer * quantity
+    return bool(state.pending.allowance >= reserve * (1 - 1e-9))
+
+
+@inner
+def _stock_costs_near(state: State, run: int) -> float:
+    it = state.runs.all[run]
+    account = state.ledger.products[it.product]
+    first = point_after(state, it.product, it.start)
+    total = 0.0
+    for index in range(max(first - 1, account.first), min(first + _POINTS_NEARBY, account.last)):
+        point = state.ledger.points[index]
+        if point.stock < -point.slack:
+            return math.inf
+        total += point.holding_cost * point.stock
+        if point.time >= it.end and point.stock <= point.slack:
+            break
+    return total
