@@ -1,0 +1,21 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test
+
+demo: .venv/installed
+	mkdir -p demo
+	$(BIN)/schedkit convert plugins/casting/examples/zinc-foundry.json demo/foundry.xlsx
+	$(BIN)/schedkit solve demo/foundry.xlsx -o demo/plan.xlsx -o demo/plan.html
+
+test: .venv/testable
+	$(BIN)/pytest -n auto
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/testable: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[test]"
+	touch $@
