@@ -21,11 +21,6 @@ def any_furnace(state: State) -> int:
 
 
 @inner
-def any_batch(state: State, furnace: Record) -> int:
-    return int(furnace.first + below(state.walker, furnace.stop - furnace.first))
-
-
-@inner
 def hour_near(state: State, hour: int) -> int:
     """Mostly within a span, now and then within many."""
     span = state.span << (1 + below(state.walker, 3)) if chance(state, 0.1) else state.span
@@ -68,6 +63,20 @@ def same_alloy_near(state: State, alloy: int, hour: int) -> tuple[int, int]:
             if state.batches[index].alloy == alloy:
                 return number, index
     return NONE, NONE
+
+
+@inner
+def batch_to_change(state: State) -> tuple[int, int]:
+    """A furnace and an index, or NONE. In a large plan, chance alone seldom hits a shortage."""
+    if state.counts.short_cells and chance(state, state.focus):
+        cell = state.short_cells[below(state.walker, state.counts.short_cells)]
+        if state.walker.excess[cell] > 0:
+            return same_alloy_near(state, cell // state.days, DAY * (cell % state.days + 2))
+    number = any_furnace(state)
+    furnace = state.furnaces[number]
+    if furnace.first == furnace.stop:
+        return NONE, NONE
+    return number, furnace.first + below(state.walker, furnace.stop - furnace.first)
 
 
 @inner

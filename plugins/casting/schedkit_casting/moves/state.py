@@ -78,6 +78,8 @@ class State(NamedTuple):
     horizon: int
     span: int
     """The hours over which a batch is usually moved."""
+    focus: float
+    """The share of moves that start from a shortage."""
     speck: float
     """Tonnes that are only a rounding error."""
 
@@ -122,6 +124,7 @@ def new_state(plant: Plant, scales: Scales, walker: Walker) -> State:
         days=plant.days,
         horizon=plant.horizon,
         span=max(2 * DAY, 6 * scales.batch_hours),
+        focus=min(0.3, scales.batches / 4000),
         speck=1e-11 * scales.tonnes,
     )
 

@@ -6,7 +6,7 @@ from schedkit_casting.moves import kinds
 from schedkit_casting.moves.drafts import apply_draft
 from schedkit_casting.moves.layout import lay_out
 from schedkit_casting.moves.ledger import clear, post, price
-from schedkit_casting.moves.picks import NONE, any_batch, any_furnace, name_batches
+from schedkit_casting.moves.picks import NONE, batch_to_change, name_batches
 from schedkit_casting.moves.state import FURNACE_SLOTS, SHORT_SLOTS, State
 
 SHARES = {
@@ -31,11 +31,9 @@ SWAP, RELOCATE, JOIN, RECAST, REVERSE, SHIFT, GLUE, TRADE, DELETE, INSERT, CHANG
 def _write_drafts(state: State, kind: int) -> bool:
     if kind >= INSERT:
         return kinds.insert(state, kind == CHANGE)
-    number = any_furnace(state)
-    furnace = state.furnaces[number]
-    if furnace.first == furnace.stop:
+    number, index = batch_to_change(state)
+    if index == NONE:
         return False
-    index = any_batch(state, furnace)
     name_batches(state, index, index)
     state.counts.hour = state.batches[index].start
     if kind == SWAP:
