@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # Polishing may overrun the budget by this much, so that even an interrupted run ends tidy.
 _POLISH_GRACE = 0.4
+_POLISH_SHARE = 0.1
 # Looking for the least bad plan is not worth the whole budget once none can be feasible.
 _SECONDS_WHEN_REFUTED = 2.0
 
@@ -180,7 +181,9 @@ class Run(Generic[P, S]):
         evaluation = self.offer(solution)
         if not self.plugin.offers("polish"):
             return solution, evaluation
-        seconds = _POLISH_GRACE + (0 if self._board.should_stop() else self.seconds_left)
+        seconds = _POLISH_GRACE + (
+            0 if self._board.should_stop() else _POLISH_SHARE * self.seconds_left
+        )
         try:
             refined = self.plugin.polish(self.problem, solution, seconds)
         except SolverError as error:

@@ -19,6 +19,8 @@ from schedkit.engine.swann import Swann
 # Each is a share of what is left of a worker's budget when its turn comes.
 _WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.65, 0.3
 _LEAST_REHEATS = 8
+_HURRIED = 15_000  # moves per decision
+_CALLS_PER_SECOND = 600
 # Where a reheat starts, from the coldest temperature (0) to the hottest (1).
 _HEAT = (0.35, 0.75)
 _ELITE = 6
@@ -66,7 +68,7 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
         return
     search = Search(run, run.worker)
     found: list[tuple[Rank, Any]] = []
-    with run.portion(_EXPLORE):
+    with run.portion(1.0 if _is_hurried(search) else _EXPLORE):
         while not run.done:
             with run.portion(iterations=cooling_length(search)):
                 found.append(cool(search, run.best))
@@ -83,6 +85,14 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
         found.append((run.best_rank, run.best))
         with run.portion(1 / max(_LEAST_REHEATS - reheats, 1), cooling_length(search) / 4):
             found.append(cool(search, start, run.rng.uniform(*_HEAT)))
+
+
+def _is_hurried(search: Search[Any]) -> bool:
+    """Whether the budget is so short for a plan of this size that one cooling should have it all."""
+    run, state = search.run, search.state
+    moves = run.seconds_left * _CALLS_PER_SECOND * state.moves_per_call
+    moves = run.iterations_left if run.repeatable else moves
+    return moves < _HURRIED * state.size * search.pace**2
 
 
 def _without_moves(run: Run[Any, Any]) -> None:

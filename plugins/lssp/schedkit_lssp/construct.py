@@ -43,7 +43,7 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
     """What cannot be made in time is left to the product's next order."""
     lanes: Lanes = [[] for _ in plant.lines]
     made = [0.0] * len(plant.products)
-    room = _MOST_RUNS
+    room, makers = _MOST_RUNS, _cheapest_first(plant)
     for product, number in priority:
         points = plant.checkpoints[product]
         point = points[number]
@@ -51,11 +51,19 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
         waits = plant.storage is not None and number > 0 and point.late_cost is not None
         release = points[number - 1].time if waits else 0.0
         while (missing := point.need - made[product]) > 1e-9 * point.demanded and room > 0:
-            offers = [
-                _offer(plant, machine, lanes[machine], product, missing, release, point, room)
-                for machine in plant.makers[product]
-            ]
-            chosen = min((offer for offer in offers if offer.lots), default=None)
+            chosen = None
+            for setup_cost, unit_cost, machine in makers[product]:
+                if (
+                    chosen
+                    and not chosen.falls_short
+                    and chosen.cost <= setup_cost + unit_cost * missing
+                ):
+                    continue
+                offer = _offer(
+                    plant, machine, lanes[machine], product, missing, release, point, room
+                )
+                if offer.lots and (chosen is None or offer < chosen):
+                    chosen = offer
             if chosen is None:
                 break
             lanes[chosen.machine] += chosen.lots
@@ -63,6 +71,18 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
             rate = plant.lines[chosen.machine].recipes[product].rate
             made[product] += rate * math.fsum(lot.length for lot in chosen.lots)
     return lanes
+
+
+def _cheapest_first(plant: Plant) -> list[list[tuple[float, float, int]]]:
+    """By product, each machine's least set-up cost and unit cost, which rule most machines out."""
+    makers: list[list[tuple[float, float, int]]] = [[] for _ in plant.products]
+    for machine, line in enumerate(plant.lines):
+        least = {product: recipe.setup.cost for product, recipe in line.recipes.items()}
+        for (_, product), setup in line.changeovers.items():
+            least[product] = min(least[product], setup.cost)
+        for product, recipe in line.recipes.items():
+            makers[product].append((least[product], recipe.run_cost / recipe.rate, machine))
+    return [sorted(own) for own in makers]
 
 
 def _offer(

@@ -14,6 +14,8 @@ from schedkit_lssp.stock import Stock
 from schedkit_lssp.tidy import tidy
 
 _MOST_ROUNDS = 8
+# About how much longer a round takes than tidying alone.
+_ROUND_PER_TIDY = 4
 _WORTHWHILE = 1e-7
 # How much dearer than anything else a unit of a broken rule is.
 _PENALTY = 1e3
@@ -21,9 +23,11 @@ _PENALTY = 1e3
 
 def polish(plant: Plant, lanes: Lanes, seconds: float) -> Lanes:
     """Solve again while that pays: a time that ends on a due time may cross it in the next round."""
-    deadline = time.monotonic() + seconds
+    opened = time.monotonic()
+    deadline = opened + seconds
     lanes = tidy(plant, lanes)
-    rank, longest_round = _rank(plant, lanes), 0.0
+    rank = _rank(plant, lanes)
+    longest_round = _ROUND_PER_TIDY * (time.monotonic() - opened)
     for _ in range(_MOST_ROUNDS):
         began = time.monotonic()
         if began + longest_round > deadline:
