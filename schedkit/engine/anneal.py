@@ -53,8 +53,12 @@ def cooling_length(search: Search[Any]) -> int:
 def cool(search: Search[S], start: S, heat: float = 1.0) -> tuple[Rank, S]:
     """One cooling over the innermost portion, from the coldest (0) to the hottest (1) start."""
     hot, cold = search.state.temperatures
+    first = cold * (hot / cold) ** heat
     search.load(start)
-    search.cool(cold * (hot / cold) ** heat, cold)
+    # Forget the start, or it would come back as the best, and leave nothing new to recombine.
+    search.anneal(first)
+    search.load(search.state.current())
+    search.cool(first, cold)
     plan, verdict = search.finish()
     return verdict.rank, plan
 

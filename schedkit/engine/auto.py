@@ -17,12 +17,12 @@ from schedkit.engine.search import Search, can_search, warm_up
 from schedkit.engine.swann import Swann
 
 # Each is a share of what is left of a worker's budget when its turn comes.
-_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.65, 0.3
+_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.5, 0.3
 _LEAST_REHEATS = 8
 _HURRIED = 15_000  # moves per decision
 _CALLS_PER_SECOND = 600
 # Where a reheat starts, from the coldest temperature (0) to the hottest (1).
-_HEAT = (0.35, 0.75)
+_HEAT = (0.3, 0.65)
 _ELITE = 6
 _CROSSOVER_CHANCE = 0.6
 
@@ -70,7 +70,7 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
     found: list[tuple[Rank, Any]] = []
     with run.portion(1.0 if _is_hurried(search) else _EXPLORE):
         while not run.done:
-            with run.portion(iterations=cooling_length(search)):
+            with run.portion(iterations=cooling_length(search) / 3):
                 found.append(cool(search, run.best))
     if run.best_rank.excess > 0 and run.worker == run.workers - 1:
         _repair(run, _REPAIR, until_feasible=True)
@@ -83,12 +83,12 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
         if found and run.plugin.offers("crossover") and run.rng.random() < _CROSSOVER_CHANCE:
             start = run.plugin.crossover(run.problem, start, run.rng.choice(found)[1], run.rng)
         found.append((run.best_rank, run.best))
-        with run.portion(1 / max(_LEAST_REHEATS - reheats, 1), cooling_length(search) / 4):
+        with run.portion(1 / max(_LEAST_REHEATS - reheats, 1), cooling_length(search) / 12):
             found.append(cool(search, start, run.rng.uniform(*_HEAT)))
 
 
 def _is_hurried(search: Search[Any]) -> bool:
-    """Whether the budget is so short for a plan of this size that one cooling should have it all."""
+    """Whether the budget is so short for the plan's size that one cooling should have it all."""
     run, state = search.run, search.state
     moves = run.seconds_left * _CALLS_PER_SECOND * state.moves_per_call
     moves = run.iterations_left if run.repeatable else moves

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # A broken rule's weight rises and a kept rule's sinks, within these multiples of the plugin's
 # estimate. Weights that move faster than a plan can follow act as heat, so they keep pace with the
-# innermost portion; in its last stretch they only rise, until every rule is kept at once.
+# innermost portion; in its last stretch they all rise, until every rule is kept at once.
 _LIGHTEST, _HEAVIEST = 0.3, 1e4
 _GROWTH, _SINKING, _FASTEST_RISE = 40.0, 0.01, 1.6
 _LAST_STRETCH, _LAST_RISE = 0.9, 1.1
@@ -119,7 +119,7 @@ class Search(Generic[S]):
         rise = min(math.exp(_GROWTH * max(self._reached - before, 0.0)), _FASTEST_RISE)
         sink = rise**-_SINKING
         if self._reached > _LAST_STRETCH:
-            rise, sink = max(rise, _LAST_RISE), 1.0
+            rise = sink = max(rise, _LAST_RISE)
         weights = self.state.weights
         weights *= sink
         if self.state.rank.excess > 0:

@@ -4,7 +4,7 @@ import functools
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from schedkit.engine.interrupt import interruptible
 
 DEFAULT_TIME_LIMIT = 10.0
 _SECONDS_TO_EXPLAIN = 0.6
+_CHECKS_TO_FINISH = 12
 
 
 def solve(
@@ -69,6 +70,7 @@ def solve(
             if earlier is not None:
                 run.offer(earlier)
             method.prepare(run)
+            job = replace(job, span=_with_time_to_finish(span, run, board))
             if in_process or (copies == 1 and not method.native):
                 _work(job, board, 0)
             else:
@@ -118,6 +120,16 @@ class _Job:
     def run(self, board: Board, worker: int, span: Span) -> Run[Any, Any]:
         plugin = registry().plugin(self.problem.kind)
         return Run(plugin, self.problem, board, span, self.seed, worker, self.workers, self.debug)
+
+
+def _with_time_to_finish(span: Span, run: Run[Any, Any], board: Board) -> Span:
+    """On a huge instance, the checks that end a run take long enough to overrun the limit."""
+    if board.best() is None or run.repeatable:
+        return span
+    began = clock.now()
+    run.evaluate(run.best)
+    reserve = min(_CHECKS_TO_FINISH * (clock.now() - began), run.seconds_left / 4)
+    return replace(span, closes=span.closes - reserve)
 
 
 def _work(job: _Job, board: Board, worker: int) -> None:

@@ -22,7 +22,7 @@ _PENALTY = 1e3
 
 
 def polish(plant: Plant, lanes: Lanes, seconds: float) -> Lanes:
-    """Solve again while that pays: a time that ends on a due time may cross it in the next round."""
+    """Solve again while that pays: a run that reaches a due time may cross it next round."""
     opened = time.monotonic()
     deadline = opened + seconds
     lanes = tidy(plant, lanes)
