@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import example as also
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -31,7 +32,7 @@ def anneal(problem, iterations, **options):
 def assert_agrees(problem, rank, solution):
     verdict = PLUGIN.evaluator(problem).evaluate(solution)
     assert {violation.rule for violation in verdict.violations} <= {"shortage"}
-    assert rank == pytest.approx(verdict.rank, abs=1e-6)
+    assert tuple(rank) == pytest.approx(tuple(verdict.rank), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -44,6 +45,7 @@ def test_search_finds_the_brute_force_optimum(seed):
 
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(SEEDS)
+@also(441)  # A delta that ties with its limit, but for rounding.
 def test_any_plan_loads_and_the_books_stay_right(seed):
     problem = odd_foundry(
         seed, days=4, furnaces=3, alloys=3, batch_hours=(1, 30 if seed % 3 else 3)

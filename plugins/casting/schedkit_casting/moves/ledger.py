@@ -89,7 +89,7 @@ def _book(state: State, furnace: Record, batch: Record, sign: float) -> None:
 
 @inner
 def _shortage_change(state: State, number: int, room: float) -> tuple[float, float, float]:
-    """In tonne-days, in excess and in penalty. Stops early once new shortages outweigh `room`."""
+    """In tonne-days, in excess and in penalty. The penalty is NO_MOVE once it outgrows `room`."""
     alloy, row = state.alloys[number], number * state.days
     more = short = excess = penalty = 0.0
     for day in range(alloy.first_day, state.days):
@@ -106,7 +106,7 @@ def _shortage_change(state: State, number: int, room: float) -> tuple[float, flo
                 excess += change
                 penalty += change * state.walker.weights[row + day]
             if alloy.short_cost * short + penalty > room:
-                break
+                return 0.0, 0.0, NO_MOVE
     return short, excess, penalty
 
 
