@@ -6,6 +6,7 @@ numba passes a NamedTuple by value: seven words for each array in it, at every c
 import hashlib
 from typing import Any, Protocol, TypeVar
 
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.datamodel import models
 from numba.core.imputils import impl_ret_borrowed
@@ -56,13 +57,30 @@ def _load_field(context: Any, builder: Any, borrowed: _Borrowed, pointer: Any, n
     field = borrowed.field(name)
     if isinstance(field, _Borrowed):
         return address
-    return impl_ret_borrowed(context, builder, field, builder.load(address))
+    return impl_ret_borrowed(context, builder, field, _load_constant(builder, address))
+
+
+def _load_constant(builder: Any, address: Any) -> Any:
+    """A tuple never changes, so no store into its arrays need make LLVM read its fields again."""
+    kind = address.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        value = builder.load(address)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = ir.Constant(kind, ir.Undefined)
+    for index in range(len(kind)):
+        part = _load_constant(builder, cgutils.gep_inbounds(builder, address, 0, index))
+        value = builder.insert_value(value, part, index)
+    return value
 
 
 @intrinsic
 def _address_of(_typing: Any, state: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
+        address = cgutils.alloca_once_value(builder, arguments[0])
+        # An empty instruction that LLVM cannot see through keeps the loads behind this store.
+        barrier = ir.FunctionType(address.type, [address.type])
+        return builder.asm(barrier, "", "=r,0,~{memory}", [address], True)
 
     return _Borrowed(state)(state), generate
 

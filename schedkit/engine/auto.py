@@ -18,6 +18,7 @@ from schedkit.engine.swann import Swann
 
 # Each is a share of what is left of a worker's budget when its turn comes.
 _WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.5, 0.3
+_COOLING = 0.33  # of the length that anneal uses
 _LEAST_REHEATS = 8
 _HURRIED = 15_000  # moves per decision
 _CALLS_PER_SECOND = 600
@@ -70,7 +71,7 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
     found: list[tuple[Rank, Any]] = []
     with run.portion(1.0 if _is_hurried(search) else _EXPLORE):
         while not run.done:
-            with run.portion(iterations=cooling_length(search) / 3):
+            with run.portion(iterations=_COOLING * cooling_length(search)):
                 found.append(cool(search, run.best))
     if run.best_rank.excess > 0 and run.worker == run.workers - 1:
         _repair(run, _REPAIR, until_feasible=True)
@@ -83,7 +84,9 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
         if found and run.plugin.offers("crossover") and run.rng.random() < _CROSSOVER_CHANCE:
             start = run.plugin.crossover(run.problem, start, run.rng.choice(found)[1], run.rng)
         found.append((run.best_rank, run.best))
-        with run.portion(1 / max(_LEAST_REHEATS - reheats, 1), cooling_length(search) / 12):
+        with run.portion(
+            1 / max(_LEAST_REHEATS - reheats, 1), _COOLING * cooling_length(search) / 4
+        ):
             found.append(cool(search, start, run.rng.uniform(*_HEAT)))
 
 

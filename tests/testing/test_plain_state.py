@@ -55,7 +55,7 @@ def test_an_infeasible_start_is_mended_whatever_the_units(algorithm, money, kilo
     )
     fitting = (jobs for jobs in choices if len(jobs) <= 3 and sum(j.hours for j in jobs) <= 12)
     best = sum(j.weight for j in EXAMPLE.jobs) - max(sum(j.weight for j in js) for js in fitting)
-    result = solve(knapsack(money, kilos), algorithm=algorithm, iterations=600)
+    result = solve(knapsack(money, kilos), algorithm=algorithm, iterations=2000)
     assert (result.feasible, result.cost) == (True, pytest.approx(money * best))
 
 

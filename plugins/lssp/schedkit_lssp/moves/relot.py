@@ -28,16 +28,24 @@ _LOOK_AHEAD = 8
 @inner
 def relot(state: State) -> bool:
     """Cut a streak of one product's runs anew, into one fewer, as many, or one more."""
-    count = _lift_streak(state, any_run(state), 1 + few(state, 0.6), 0)
-    return _refill(state, 0, count, NOWHERE, 0) and _follow_up(state, count)
+    count = _choose_streak(state, any_run(state), 1 + few(state, 0.6), 0)
+    return (
+        _lift_chosen(state, count, 0.0)
+        and _refill(state, 0, count, NOWHERE, 0)
+        and _follow_up(state, count)
+    )
 
 
 @inner
 def change_machine(state: State) -> bool:
     run = any_run(state)
     machine = any_maker(state, state.runs.all[run].product)
-    count = _lift_streak(state, run, 1 + few(state, 0.3), 0)
-    return _refill(state, 0, count, machine, 0) and _follow_up(state, count)
+    count = _choose_streak(state, run, 1 + few(state, 0.3), 0)
+    return (
+        _lift_chosen(state, count, _least_outlay(state, 0, count, machine))
+        and _refill(state, 0, count, machine, 0)
+        and _follow_up(state, count)
+    )
 
 
 @inner
@@ -56,10 +64,12 @@ def eject(state: State) -> bool:
     set_keys(
         state.walker, first_key, point_after(state, runs.all[other].product, runs.all[other].start)
     )
-    ours = _lift_streak(state, run, 1 + few(state, 0.3), 0)
-    both = _lift_streak(state, other, 1 + few(state, 0.3), ours)
+    ours = _choose_streak(state, run, 1 + few(state, 0.3), 0)
+    both = _choose_streak(state, other, 1 + few(state, 0.3), ours)
+    outlay = _least_outlay(state, 0, ours, machine) + _least_outlay(state, ours, both, home)
     return (
-        _refill(state, 0, ours, machine, 1)
+        _lift_chosen(state, both, outlay)
+        and _refill(state, 0, ours, machine, 1)
         and _refill(state, ours, both, home, 0)
         and _follow_up(state, both)
     )
@@ -74,19 +84,22 @@ def exchange(state: State) -> bool:
     if home == machine:
         return False
     other = _rival(state, run, machine)
-    ours = _lift_block(state, run, 1 + few(state, 0.5), 0)
-    both = _lift_block(state, other, few(state, 0.6) + (ours == 1), ours)
+    ours = _choose_block(state, run, 1 + few(state, 0.5), 0)
+    both = _choose_block(state, other, few(state, 0.6) + (ours == 1), ours)
     for number in range(both):
         lifted = state.lifted[number]
         target = machine if number < ours else home
         recipe = state.shop.recipes[target, lifted.product]
         if recipe.rate == 0 or lifted.quantity > recipe.rate * recipe.max_run * (1 + 1e-9):
             return False
-        quantity = max(lifted.quantity, recipe.rate * recipe.min_run)
-        reserve = (both - 1 - number) * state.ledger.products[lifted.product].least_setup_cost
-        if not savings.affords(state, target, lifted.product, quantity, reserve):
+        lifted.machine = target
+        lifted.quantity = max(lifted.quantity, recipe.rate * recipe.min_run)
+        if not savings.affords(state, target, lifted.product, lifted.quantity, 0.0):
             return False
-        if not _place(state, lifted.run, target, lifted.product, quantity, lifted.start):
+    _lift_chosen(state, both, 0.0)
+    for number in range(both):
+        it = state.lifted[number]
+        if not _place(state, it.run, it.machine, it.product, it.quantity, it.start):
             return False
     return _follow_up(state, both)
 
@@ -123,30 +136,53 @@ def _rival(state: State, run: int, machine: int) -> int:
 
 
 @inner
-def _take(state: State, run: int, number: int) -> None:
+def _choose(state: State, run: int, number: int) -> None:
     it, lifted = state.runs.all[run], state.lifted[number]
     lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
-    lifted.before, lifted.quantity, lifted.start = it.before, quantity_of(state, run), it.start
+    lifted.quantity, lifted.start = quantity_of(state, run), it.start
     state.pending.allowance += savings.of_lifting(state, run)
-    lift(state, run)
 
 
 @inner
-def _lift_streak(state: State, run: int, count: int, number: int) -> int:
-    """Lift up to `count` successive runs of a product. Returns how many are lifted in all."""
+def _lift_chosen(state: State, count: int, least_outlay: float) -> bool:
+    """Unless it is plain already that making them again costs too much."""
+    if least_outlay > 0 and state.pending.allowance < least_outlay * (1 - 1e-9):
+        return False
+    for number in range(count):
+        lifted = state.lifted[number]
+        lifted.before = state.runs.all[lifted.run].before
+        lift(state, lifted.run)
+    return True
+
+
+@inner
+def _least_outlay(state: State, first: int, last: int, machine: int) -> float:
+    """For the set-ups of a streak that is made again, beginning on that machine."""
+    product, quantity = state.lifted[first].product, 0.0
+    for number in range(first, last):
+        quantity += state.lifted[number].quantity
+    recipe = state.shop.recipes[machine, product]
+    needs_another = quantity > recipe.rate * recipe.max_run * (1 + 1e-9)
+    another = state.ledger.products[product].least_setup_cost
+    return float(recipe.least_setup_cost + needs_another * another)
+
+
+@inner
+def _choose_streak(state: State, run: int, count: int, number: int) -> int:
+    """Up to `count` successive runs of a product. Returns how many are chosen in all."""
     product = state.runs.all[run].product
     for _ in range(min(count, _LONGEST_STREAK)):
         if run != NOWHERE:
-            _take(state, run, number)
+            _choose(state, run, number)
             run, number = sibling(state, run, product, 1), number + 1
     return number
 
 
 @inner
-def _lift_block(state: State, run: int, count: int, number: int) -> int:
+def _choose_block(state: State, run: int, count: int, number: int) -> int:
     for _ in range(min(count, _LONGEST_STREAK)):
         if not is_sentinel(state, run):
-            _take(state, run, number)
+            _choose(state, run, number)
             run, number = state.runs.all[run].after, number + 1
     return number
 
@@ -157,19 +193,21 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
     product, since = state.lifted[first].product, state.lifted[first].start
     account, shop = state.ledger.products[product], state.shop
     missing = _missing(state, first, last)
+    following = _machine_for(state, first) if machine == NOWHERE else machine
     for number in range(first, last + 2):
         if missing <= state.ledger.points[account.last].slack:
             return True
         if number > last:
             break
         model = state.lifted[min(number, last - 1)]
-        if machine == NOWHERE or number > first:
-            machine = model.machine if chance(state, 0.7) else any_maker(state, product)
+        machine = following
         recipe = shop.recipes[machine, product]
         least, most = recipe.rate * recipe.min_run, recipe.rate * recipe.max_run
         quantity = missing
         if missing > most * (1 + 1e-9) or chance(state, 0.5 if number < last - 1 else 0.1):
-            quantity = min(_portion(state, number, last, missing, most), missing - least, most)
+            following = _machine_for(state, min(number + 1, last - 1))
+            portion = _portion(state, min(number, last - 1), following, missing, most)
+            quantity = min(portion, missing - least, most)
         quantity = max(quantity, least, recipe.rate * shop.instant)
         # A surplus is priced to the horizon, so it is tried less often the further that is.
         ahead = account.last - account.high
@@ -183,6 +221,12 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
             return False
         missing -= quantity
     return False
+
+
+@inner
+def _machine_for(state: State, number: int) -> int:
+    lifted = state.lifted[number]
+    return int(lifted.machine) if chance(state, 0.7) else any_maker(state, lifted.product)
 
 
 @inner
@@ -203,16 +247,15 @@ def _missing(state: State, first: int, last: int) -> float:
 
 
 @inner
-def _portion(state: State, number: int, last: int, missing: float, most: float) -> float:
+def _portion(state: State, number: int, next_machine: int, missing: float, most: float) -> float:
     """How much of what is missing the next run might make."""
-    lifted = state.lifted[min(number, last - 1)]
+    lifted = state.lifted[number]
     product, draw = lifted.product, uniform(state.walker)
     if draw < 0.25:
         return most
     if draw < 0.35:
         return float(lifted.quantity)
     if draw < 0.55:
-        next_machine = state.lifted[min(number + 1, last - 1)].machine
         following = state.shop.recipes[next_machine, product]
         longest = following.rate * following.max_run
         if longest < missing:
@@ -246,7 +289,13 @@ def _place(
     start = min(start, state.shop.horizon - length)
     reach = (length + recipe.setup_time) * (1.2 - 2 * uniform(state.walker) ** 2)
     before = run_before(state, machine, start + min(reach, 0.5 * (length + recipe.setup_time)))
+    following = runs.all[runs.all[before].after]
+    unchanged = recipe.least_setup_cost + following.setup_cost
     link(state, run, before, product, start, length)
+    # Only now are the changeovers on both sides known.
+    state.pending.allowance -= runs.all[run].setup_cost + following.setup_cost - unchanged
+    if state.pending.allowance < -1e-9 * unchanged:
+        return False
     end_by(state, run, runs.all[runs.all[run].after].setup_start)
     settle(state, run, ALL_MOVE)
     return True
