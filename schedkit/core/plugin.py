@@ -137,7 +137,7 @@ class Algorithm(ABC):
     """The Plugin methods it calls. `move` is also met by `search_states`."""
     settings: ClassVar[type[Settings]] = Settings
     parallel: ClassVar[bool] = True
-    """Whether each worker runs a copy. If not, one copy may use `run.workers` threads."""
+    """Whether each worker runs a copy. If not, a native one may use `run.workers` threads."""
     native: ClassVar[bool] = False
     """Whether it calls solvers that can crash or overrun, and so gets a process of its own."""
 

@@ -60,7 +60,8 @@ def solve(
     if reason := plugin.refute(problem) if plugin.offers("refute") else None:
         board.refute(reason)
     in_process = debug or not processes.can_start_processes()
-    workers = 1 if in_process else workers or usable_cores()
+    alone = in_process or not (method.parallel or method.native)
+    workers = 1 if alone else workers or usable_cores()
     span = Span(board.started, board.started + time_limit, last=iterations or math.inf)
     job = _Job(_PluginFiles(), problem, algorithm, chosen, span, seed, workers, debug)
     run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)

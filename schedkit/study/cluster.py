@@ -21,15 +21,15 @@ _POLL_SECONDS = 1.0
 # Enough to keep a thread busy between messages, without holding the study in the scheduler.
 _TASKS_PER_THREAD = 3
 
-_sessions: dict[str, Runners] = {}
+_studies: dict[str, Runners] = {}
 """On a worker: the child processes of each study that uses it."""
-_sessions_lock = threading.Lock()
+_studies_lock = threading.Lock()
 
 
 def run_on_cluster(
     tasks: Sequence[Task], parcels: tuple[Parcel, ...], address: str, wait: Callable[[str], None]
 ) -> Finished:
-    client, session = _connect(address), secrets.token_hex(8)
+    client, study_id = _connect(address), secrets.token_hex(8)
     unsent, threads, counted = deque(tasks), -1, -_POLL_SECONDS
     running: dict[Any, Task] = {}
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -40,8 +40,8 @@ def run_on_cluster(
                 if before and not threads:
                     wait(f"The cluster at {address} has no workers. Waiting for one.")
             while unsent and len(running) < _TASKS_PER_THREAD * threads:
-                task, key = unsent.popleft(), f"schedkit-{session}{len(unsent):08x}"
-                future = client.submit(_run, session, _Sealed(parcels, task), key=key, pure=False)
+                task, key = unsent.popleft(), f"schedkit-{study_id}{len(unsent):08x}"
+                future = client.submit(_run, study_id, _Sealed(parcels, task), key=key, pure=False)
                 running[future] = task
                 future.add_done_callback(ended.put)
             try:
@@ -54,7 +54,7 @@ def run_on_cluster(
         with suppress(Exception):  # Children left behind end by themselves when idle.
             if client.status == "running":
                 client.cancel(list(running))
-                client.run(_end_session, session, on_error="ignore", callback_timeout=5)
+                client.run(_end_study, study_id, on_error="ignore", callback_timeout=5)
         with suppress(Exception):
             client.close(timeout=5)
 
@@ -109,14 +109,14 @@ def _lost(address: str) -> InputError:
     return InputError(f"lost the scheduler at {address}; the same command resumes the study")
 
 
-def _run(session: str, sealed: _Sealed) -> dict[str, Any]:
-    with _sessions_lock:
-        runners = _sessions.setdefault(session, Runners(sealed.parcels))
+def _run(study_id: str, sealed: _Sealed) -> dict[str, Any]:
+    with _studies_lock:
+        runners = _studies.setdefault(study_id, Runners(sealed.parcels))
     return runners.run(sealed.task)
 
 
-def _end_session(session: str) -> None:
-    with _sessions_lock:
-        runners = _sessions.pop(session, None)
+def _end_study(study_id: str) -> None:
+    with _studies_lock:
+        runners = _studies.pop(study_id, None)
     if runners is not None:
         runners.close()

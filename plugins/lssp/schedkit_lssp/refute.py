@@ -35,10 +35,11 @@ def _short_products(plant: Plant, frozen: Schedule) -> Iterator[str]:
                         line, product, hours, first, later
                     )
             if most < need:
-                limit = (
-                    f"its machines can make at most {most:.6g}" if lines else "no machine makes it"
+                limit = f"its machines can make at most {most:.6g}"
+                yield (
+                    f"By {frozen.when(point.time)}, {point.need:.6g} more of {name} is needed, "
+                    f"but {limit if lines else 'no machine makes it'}."
                 )
-                yield f"By {frozen.when(point.time)}, {point.need:.6g} more of {name} is needed, but {limit}."
 
 
 def _full_machines(plant: Plant, frozen: Schedule) -> Iterator[str]:
@@ -65,9 +66,10 @@ def _full_machines(plant: Plant, frozen: Schedule) -> Iterator[str]:
                 available := sum(_working_hours(line, frozen, time) for line in lines)
             ):
                 names = ", ".join(plant.products[product] for product in sorted(hours))
+                where = ", ".join(line.name for line in lines)
                 yield (
-                    f"The orders of {names} due by {frozen.when(time)} need at least {total:.6g} h on "
-                    f"{', '.join(line.name for line in lines)}, but there are only {available:.6g} h."
+                    f"The orders of {names} due by {frozen.when(time)} need at least "
+                    f"{total:.6g} h on {where}, but there are only {available:.6g} h."
                 )
 
 

@@ -70,7 +70,7 @@ class Stock:
         return max(hours, 0.0)
 
     def trade(self, old: Sequence[Lot], new: Sequence[Lot], rate: float, allowance: float) -> bool:
-        """Replace lots of one product, unless a rule suffers or stock costs rise past `allowance`."""
+        """Replace lots of one product, if no rule suffers and stock costs stay in `allowance`."""
         product = old[0].product
         times, levels = self.times[product], self.levels[product]
         first = bisect_right(times, min(lot.start for lot in (*old, *new)))
