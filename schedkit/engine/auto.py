@@ -50,14 +50,17 @@ class Auto(Algorithm):
 def _prove(run: Run[Any, Any]) -> None:
     """A first good plan, which also aims the bound's steps; then the bound and the exact model."""
     plugin = run.plugin
+    # The quickest bound goes first, so that even a run cut short has one.
+    with _phase(run, 0.0):
+        raise_bound(run)
+    warm_start(run, _WARM_START)
+    with _phase(run, _BOUND):
+        raise_bound(run)
     share = plugin.exact_share(run.problem) if plugin.offers("exact") else 0.0
     if not can_search(plugin):
         share = float(plugin.offers("exact"))
     elif run.workers == 1:
         share /= 2
-    warm_start(run, _WARM_START)
-    with _phase(run, _BOUND):
-        raise_bound(run)
     if share and not run.done:
         with _phase(run, share):
             plugin.exact(run, plugin.settings.get("exact", Settings)())

@@ -1,7 +1,7 @@
 """How many slots are sure to hold a best plan, and how large the model then is."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from schedkit_lssp.bound.flow import due_times
 from schedkit_lssp.bound.least import least_cost, windows
@@ -29,7 +29,7 @@ def _most_runs(plant: Plant, line: Line, money: float, due_times: int) -> float:
         return 0
     fresh = min(
         _fresh_runs(line, [line.product, *line.recipes], hours, money),
-        1 + _fresh_runs(line, line.recipes, hours, money),
+        1 + _fresh_runs(line, list(line.recipes), hours, money),
     )
     pieces = [
         recipe.max_run for product, recipe in line.recipes.items() if line.resumes(product, product)
@@ -41,11 +41,12 @@ def _most_runs(plant: Plant, line: Line, money: float, due_times: int) -> float:
     return fresh + due_times + len(spans) + _times(2 * hours, min(pieces))
 
 
-def _fresh_runs(line: Line, previous: Iterable[int], hours: float, money: float) -> float:
+def _fresh_runs(line: Line, previous: Sequence[int], hours: float, money: float) -> float:
     """The most runs that follow one of these products, and resume nothing."""
     shortest = cheapest = math.inf
-    for before in previous:
-        for product, recipe in line.recipes.items():
+    for product, recipe in line.recipes.items():
+        # Without changeovers, any other product stands for them all.
+        for before in previous if line.changeovers else (product, *previous[:3]):
             if not line.resumes(before, product):
                 setup = line.setup(before, product)
                 shortest = min(shortest, setup.time + recipe.min_run)
