@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, Generic
 
+from schedkit.core.clock import clock
 from schedkit.core.evaluation import Evaluation, S
 from schedkit.core.move import SearchState
 from schedkit.core.plugin import Plugin
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 _LIGHTEST, _HEAVIEST = 0.3, 1e4
 _GROWTH, _SINKING, _FASTEST_RISE = 40.0, 0.01, 1.6
 _LAST_STRETCH, _LAST_RISE = 0.9, 1.1
+_POLISHING_SHARE = 0.15
 _FULL_PACE = 2048
 
 
@@ -44,6 +46,7 @@ class Search(Generic[S]):
         self._heaviest = _HEAVIEST * self._first_weights
         self._calls_until_offer = 0
         self._reached = 0.0
+        self._created, self._seconds_polishing = clock.now(), 0.0
         self.load(run.best)
 
     @property
@@ -100,7 +103,14 @@ class Search(Generic[S]):
         """Offer the best plan since `load` to the run, and return it with its verdict."""
         self.run.count(self.state.outcomes())
         best = self.state.best()
-        return self.run.polish(best) if polish else (best, self.run.offer(best))
+        began = clock.now()
+        # On a large plan, polishing after every cooling would crowd out the search itself.
+        overspent = self._seconds_polishing > _POLISHING_SHARE * (began - self._created)
+        if not polish or (overspent and not self.run.repeatable):
+            return best, self.run.offer(best)
+        polished = self.run.polish(best)
+        self._seconds_polishing += clock.now() - began
+        return polished
 
     def _after_call(self, moves: int) -> None:
         state = self.state

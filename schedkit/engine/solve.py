@@ -75,7 +75,7 @@ def solve(
             if in_process or (copies == 1 and not method.native):
                 _work(job, board, 0)
             else:
-                processes.supervise(functools.partial(_work, job), board, copies, span.closes)
+                processes.supervise(functools.partial(_work, job), board, copies, job.span.closes)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))
