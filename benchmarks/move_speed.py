@@ -1,15 +1,17 @@
-"""Moves per second on one core, over one cooling, without reading, checking or polishing.
+"""Moves per second on one core: the median of three coolings, without checking or polishing.
 
 python benchmarks/move_speed.py FILE...
 """
 
 import argparse
+import statistics
 import time
 from pathlib import Path
 
 import schedkit
 
 MOVES = 4_000_000
+SEEDS = (1, 2, 3)
 
 
 class TimedCooling(schedkit.Algorithm):
@@ -41,8 +43,11 @@ def main() -> None:
     schedkit.load_plugin(TimedCooling())
     print("| instance | M moves/s |\n| --- | --- |")
     for path in (path for path in paths if not path.name.endswith(".best.json")):
-        schedkit.solve(schedkit.read(path), TimedCooling.name, iterations=MOVES, workers=1)
-        print(f"| {path.stem} | {MOVES / TimedCooling.seconds / 1e6:.2f} |", flush=True)
+        problem, speeds = schedkit.read(path), []
+        for seed in SEEDS:
+            schedkit.solve(problem, TimedCooling.name, iterations=MOVES, seed=seed, workers=1)
+            speeds.append(MOVES / TimedCooling.seconds / 1e6)
+        print(f"| {path.stem} | {statistics.median(speeds):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The `schedkit` command."""
 
+import gc
 from collections.abc import Sequence
 
 from schedkit.cli.failure import guarded
@@ -10,6 +11,8 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Always ends in SystemExit."""
+    # Rows hold no cycles, and looking for some in a large instance takes half a second.
+    gc.set_threshold(100_000)
     tolerate_any_encoding()
     with guarded():
         from schedkit.cli.app import app

@@ -1,5 +1,6 @@
 """Runs an algorithm in child processes, while the parent keeps the best plan and the clock."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -116,6 +117,7 @@ def _bury(process: Any, pipe: Any, board: Board | None, compiling: set[Any]) -> 
 
 def _child(work: Work, pipe: Any, shared: Any, worker: int, lag: float) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # A collection would copy every page that a fork shares with its parent.
     # Native solvers print to standard output, which may be carrying the result.
     with suppress(OSError):
         os.dup2(2, 1)
