@@ -1,7 +1,7 @@
 """Writing drafts: which batches a move takes out of a furnace, and what it puts in their place."""
 
 from schedkit.compiled import below, inner, uniform
-from schedkit_casting.moves.state import DRAFT_ROOM, LONGEST_CHAIN, Record, State
+from schedkit_casting.moves.state import DRAFT_ROOM, LONGEST_CHAIN, Record, State, at
 from schedkit_casting.plant import OFF, ON
 
 AS_IT_IS = -1
@@ -9,7 +9,7 @@ AS_IT_IS = -1
 
 @inner
 def recipe_for(state: State, furnace: Record, alloy: int, heel: int) -> Record:
-    return state.recipes[furnace.recipes + 2 * alloy + (alloy == heel)]
+    return at(state.recipes, furnace.recipes + 2 * alloy + (alloy == heel))
 
 
 @inner
@@ -29,9 +29,9 @@ def open_draft(state: State, furnace: int, index: int) -> Record:
 @inner
 def append(state: State, draft: Record, source: int) -> Record:
     """Copy any batch to the draft's end."""
-    state.batches[draft.tail] = state.batches[source]
+    state.batches[draft.tail] = at(state.batches, source)
     draft.tail += 1
-    return state.batches[draft.tail - 1]
+    return at(state.batches, draft.tail - 1)
 
 
 @inner

@@ -2,7 +2,7 @@
 
 from schedkit.compiled import inner
 from schedkit_casting.moves.drafts import keep_next, keep_previous, recipe_for
-from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State
+from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State, at
 from schedkit_casting.plant import IDLE, OFF, ON
 
 NEVER = 1 << 30
@@ -11,11 +11,11 @@ NEVER = 1 << 30
 @inner
 def lay_out(state: State, draft: Record) -> bool:
     """Place the draft from left to right, and go on until a later batch stays where it was."""
-    batches, furnace = state.batches, state.furnaces[draft.furnace]
-    before = batches[draft.first - 1]
+    batches, furnace = state.batches, at(state.furnaces, draft.furnace)
+    before = at(batches, draft.first - 1)
     index, followers = draft.head, 0
     while index < draft.tail or draft.stop < furnace.stop:
-        batch = batches[index]
+        batch = at(batches, index)
         if index == draft.tail:
             keep_next(state, draft)
             followers += 1
@@ -41,12 +41,12 @@ def lean_back(state: State, draft: Record, end: int) -> bool:
 
     This only sets the times wanted: `lay_out` has the last word.
     """
-    batches, furnace = state.batches, state.furnaces[draft.furnace]
+    batches, furnace = state.batches, at(state.furnaces, draft.furnace)
     index, leaders = draft.tail - 1, 0
     while leaders < LONGEST_CHAIN:
-        batch = batches[index]
+        batch = at(batches, index)
         at_head = index == draft.head
-        before = batches[draft.first - 1 if at_head else index - 1]
+        before = at(batches, draft.first - 1 if at_head else index - 1)
         recipe = recipe_for(state, furnace, batch.alloy, before.alloy)
         batch.start = end - recipe.hours
         end = batch.start - recipe.on_hours
@@ -77,7 +77,7 @@ def _place(state: State, furnace: Record, before: Record, batch: Record) -> bool
     if recipe.hours == 0:
         return False
     start = before.end + recipe.on_hours
-    if start + recipe.hours > state.up_until[furnace.clock + before.end]:
+    if start + recipe.hours > at(state.up_until, furnace.clock + before.end):
         start = NEVER
     if before.end == furnace.free_since and (furnace.state != ON or furnace.ready > before.end):
         start = NEVER
@@ -87,7 +87,9 @@ def _place(state: State, furnace: Record, before: Record, batch: Record) -> bool
         if start == NEVER:
             return False
     batch.start, batch.end = start, start + recipe.hours
-    batch.cost = cost + recipe.holding * (state.days_held[batch.end] - state.days_held[start])
+    batch.cost = cost + recipe.holding * (
+        at(state.days_held, batch.end) - at(state.days_held, start)
+    )
     return True
 
 
@@ -102,7 +104,7 @@ def _choose_state(
     start, cost, batch.after = min(start, NEVER), recipe.off_cost, OFF
     opens = max(free + (left != IDLE), furnace.ready, batch.start - recipe.idle_hours)
     idled = opens + recipe.idle_hours
-    if left != OFF and idled + recipe.hours <= state.up_until[furnace.clock + free]:
+    if left != OFF and idled + recipe.hours <= at(state.up_until, furnace.clock + free):
         idle_cost = recipe.idle_cost + furnace.idle_cost * (opens - free)
         if idled < start or (idled == start and idle_cost < cost):
             start, cost, batch.after = idled, idle_cost, IDLE
@@ -115,7 +117,7 @@ def _choose_state(
 @inner
 def _first_room(state: State, furnace: Record, hour: int, length: int) -> int:
     while hour + length <= state.horizon:
-        if hour + length <= state.up_until[furnace.clock + hour]:
+        if hour + length <= at(state.up_until, furnace.clock + hour):
             return hour
         hour = state.up_again[furnace.clock + hour]
     return NEVER

@@ -7,7 +7,7 @@ left for the ledger is the days on which it does.
 from schedkit.compiled import NO_MOVE, inner, priced
 from schedkit_casting.model import DAY
 from schedkit_casting.moves.drafts import recipe_for
-from schedkit_casting.moves.state import Record, State
+from schedkit_casting.moves.state import Record, State, at
 
 
 @inner
@@ -17,9 +17,9 @@ def price(state: State, limit: float) -> float:
     for number in range(state.counts.drafts):
         draft = state.drafts[number]
         for index in range(draft.head, draft.tail):
-            cost += state.batches[index].cost
+            cost += at(state.batches, index).cost
         for index in range(draft.first, draft.stop):
-            cost -= state.batches[index].cost
+            cost -= at(state.batches, index).cost
     if cost - state.counts.owed > limit:
         return NO_MOVE
     for number in range(state.counts.drafts):
@@ -70,7 +70,7 @@ def _same_output(old: Record, new: Record) -> bool:
 
 @inner
 def _book(state: State, furnace: Record, batch: Record, sign: float) -> None:
-    alloy = state.alloys[batch.alloy]
+    alloy = at(state.alloys, batch.alloy)
     rate = sign * recipe_for(state, furnace, batch.alloy, batch.alloy).rate
     hour, day = batch.start, batch.start // DAY
     if alloy.last_day < 0:
@@ -80,10 +80,10 @@ def _book(state: State, furnace: Record, batch: Record, sign: float) -> None:
     alloy.first_day = min(alloy.first_day, day)
     row = batch.alloy * state.days
     while batch.end > DAY * (day + 1):
-        state.cells[row + day].change += rate * (DAY * (day + 1) - hour)
+        at(state.cells, row + day).change += rate * (DAY * (day + 1) - hour)
         day += 1
         hour = DAY * day
-    state.cells[row + day].change += rate * (batch.end - hour)
+    at(state.cells, row + day).change += rate * (batch.end - hour)
     alloy.last_day = max(alloy.last_day, day)
 
 
@@ -96,7 +96,7 @@ def _shortage_change(state: State, number: int, room: float) -> tuple[float, flo
         carries_on = more < -state.speck or (more > state.speck and alloy.short_days > 0)
         if day > alloy.last_day and not carries_on:
             break
-        cell = state.cells[row + day]
+        cell = at(state.cells, row + day)
         more += cell.change
         old, new = max(-cell.stock, 0.0), max(-cell.stock - more, 0.0)
         if old != new:
@@ -126,7 +126,7 @@ def post(state: State) -> None:
         for day in range(alloy.first_day, state.days):
             if day > alloy.last_day and abs(more) < state.speck:
                 break
-            cell = state.cells[row + day]
+            cell = at(state.cells, row + day)
             more += cell.change
             alloy.short_days -= cell.stock < -state.speck
             cell.stock += more
@@ -140,6 +140,6 @@ def clear(state: State) -> None:
     for number in range(state.counts.touched):
         alloy, row = state.alloys[state.touched[number]], state.touched[number] * state.days
         for day in range(alloy.first_day, alloy.last_day + 1):
-            state.cells[row + day].change = 0.0
+            at(state.cells, row + day).change = 0.0
         alloy.last_day = -1
     state.counts.touched = state.counts.drafts = 0

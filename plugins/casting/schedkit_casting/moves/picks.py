@@ -2,7 +2,7 @@
 
 from schedkit.compiled import below, inner, set_keys, uniform
 from schedkit_casting.model import DAY
-from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, State
+from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, State, at
 from schedkit_casting.plant import ON
 
 NONE = -1
@@ -43,7 +43,7 @@ def index_at(state: State, furnace: Record, hour: int) -> int:
     low, count = furnace.first - 1, furnace.stop - furnace.first + 1
     while count > 1:
         half = count >> 1
-        low += half if state.batches[low + half].end <= hour else 0
+        low += half if at(state.batches, low + half).end <= hour else 0
         count -= half
     return int(low + 1)
 
