@@ -67,7 +67,8 @@ def _with_limits(problem: Multiproduct, rng: Random, settings: GenerateSettings)
         for volume in sorted({_round_up(top * share) for share in ladder})
     )
     horizon = problem.horizon if hours <= problem.horizon + TOLERANCE else math.ceil(hours)
-    return Multiproduct(**vars(problem) | {"horizon": horizon, "stages": stages, "sizes": sizes})
+    limits = {"horizon": horizon, "stages": stages, "sizes": sizes}
+    return Multiproduct.model_validate(vars(problem) | limits)
 
 
 def _cleanups(
