@@ -95,7 +95,8 @@ def _json_cause(error: json.JSONDecodeError) -> str:
         return "the file is empty"
     if after.startswith(("//", "/*", "#")):
         return "JSON allows no comments"
-    if before.endswith(",") and after.startswith(("]", "}")):
+    # Python points at the bracket, or from 3.13 at the comma.
+    if (before.endswith(",") and after.startswith(("]", "}"))) or "trailing comma" in error.msg:
         return "JSON allows no comma after the last item"
     if after.startswith(("'", "“", "”", "‘")):
         return 'JSON needs straight double quotes (")'

@@ -89,7 +89,8 @@ class Store:
         try:
             for folder in ("runs", "instances"):
                 (self.directory / "store" / folder).mkdir(parents=True, exist_ok=True)
-            lock = sqlite3.connect(self.directory / "store" / "lock", _SECONDS_BETWEEN_TRIES)
+            path = self.directory / "store" / "lock"
+            lock = sqlite3.connect(path, timeout=_SECONDS_BETWEEN_TRIES)
         except (OSError, sqlite3.Error) as error:
             raise self._unusable(error) from None
         with closing(lock):

@@ -41,7 +41,8 @@ def test_keys_and_keywords_may_have_any_case(tmp_path):
     ("name", "text", "cause"),
     [
         ("a.json", "", "empty"),
-        ("a.json", '{"a": 1,\n}', "line 2, column 1: JSON allows no comma"),
+        ("a.json", '{"a": 1,\n}', ": JSON allows no comma"),
+        ("a.json", '{"a": 1,\n  b}', "line 2, column 3: "),
         ("a.json", "// hello\n{}", "no comments"),
         ("a.json", '{"a": [1', "ends too early"),
         ("a.json", "[1]", "not a list"),
