@@ -1,6 +1,7 @@
 """The `schedkit` command."""
 
 import gc
+import signal
 from collections.abc import Sequence
 
 from schedkit.cli.failure import guarded
@@ -17,4 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with guarded():
         from schedkit.cli.app import app
 
-        app(arguments, prog_name="schedkit")
+        try:
+            app(arguments, prog_name="schedkit")
+        finally:
+            if arguments is None:  # The process is ending, and Ctrl-C would spoil its exit code.
+                try:
+                    signal.signal(signal.SIGINT, signal.SIG_IGN)
+                except KeyboardInterrupt:  # One was already on its way.
+                    signal.signal(signal.SIGINT, signal.SIG_IGN)

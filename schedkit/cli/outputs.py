@@ -1,9 +1,6 @@
 """Where a result goes: files and standard output."""
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from schedkit import files
@@ -49,17 +46,3 @@ def present(
         contents = contents_of(problem, result, strict=debugging.get())
     with showing():
         show_result(console(), contents, all_rows=all_rows, with_plan=with_plan)
-
-
-@contextmanager
-def uninterrupted() -> Iterator[threading.Event]:
-    """Hold Ctrl-C back, so that an impatient second press cannot lose the plan."""
-    pressed = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield pressed
-        return
-    usual = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed
-    finally:
-        signal.signal(signal.SIGINT, usual)

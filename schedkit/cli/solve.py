@@ -19,12 +19,13 @@ from schedkit.cli.options import (
     Seed,
     settings_from,
 )
-from schedkit.cli.outputs import PAGES, present, uninterrupted, write_all
+from schedkit.cli.outputs import PAGES, present, write_all
 from schedkit.cli.streams import tell, working
 from schedkit.core.clock import clock
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem
 from schedkit.core.result import Interrupted, Result
+from schedkit.engine.interrupt import interruptible
 from schedkit.engine.options import check_budget
 from schedkit.engine.solve import DEFAULT_TIME_LIMIT
 
@@ -100,6 +101,8 @@ def solve(
             until = None if freeze_until is None else _hours(freeze_until, problem)
             reading = clock.now() - began
             left = None if time_limit is None else _search_time(time_limit, reading, outputs or [])
+            # Held back to the end, so that an impatient second press cannot lose the plan.
+            ctrl_c = to_the_end.enter_context(interruptible())
             with progress_line(left) as progress:
                 try:
                     result = schedkit.solve(
@@ -118,7 +121,6 @@ def solve(
                     interrupted = False
                 except Interrupted as stop:
                     result, interrupted = stop.result, True
-                pressed = to_the_end.enter_context(uninterrupted())
             result = _completed(result, reading, warned)
             faults = write_all(problem, result, outputs or ())
         try:
@@ -127,7 +129,7 @@ def solve(
             _tell_outcome(faults, interrupted)
     if any(faults.values()):
         raise typer.Exit(BAD_INPUT)
-    if interrupted or pressed.is_set():
+    if interrupted or ctrl_c.pressed:
         raise typer.Exit(INTERRUPTED)
     raise typer.Exit(OK if result.feasible else NO_PLAN)
 

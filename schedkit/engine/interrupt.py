@@ -2,41 +2,66 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from schedkit.core.board import Board
 from schedkit.core.clock import clock
 
 
-@contextmanager
-def interruptible(board: Board) -> Iterator[Callable[[], AbstractContextManager[None]]]:
-    """Gives an inner block, which a second Ctrl-C, or one while compiling, ends at once."""
-    may_cut = False
+class CtrlC:
+    """A handler that only notes a press, except inside `cuts_short`."""
 
-    def interrupt(*_: object) -> None:
-        urgent = board.interrupted or clock.paused
-        board.interrupted = True
-        if urgent and may_cut:
+    def __init__(self, board: Board | None = None) -> None:
+        self.pressed = False
+        self._board = board
+        self._may_cut = False
+
+    def __call__(self, *_: object) -> None:
+        urgent = self.pressed or clock.paused
+        self._note()
+        if urgent and self._may_cut:
+            self._may_cut = False  # Further presses would break the clean-up.
             raise KeyboardInterrupt
 
     @contextmanager
-    def cut_short() -> Iterator[None]:
-        nonlocal may_cut
-        may_cut = True
+    def cuts_short(self) -> Iterator[None]:
+        """A block that a second press, or one while compiling, ends at once."""
         try:
+            self._may_cut = True
             yield
         except KeyboardInterrupt:
-            board.interrupted = True
+            self._note()
         finally:
-            may_cut = False
+            self._may_cut = False
 
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
+    @contextmanager
+    def waits(self) -> Iterator[None]:
+        """A part of such a block that stops soon by itself, and has to clean up."""
+        before, self._may_cut = self._may_cut, False
+        try:
+            yield
+        finally:
+            self._may_cut = before
+
+    def _note(self) -> None:
+        self.pressed = True
+        if self._board is not None:
+            self._board.interrupted = True
+
+
+@contextmanager
+def interruptible(board: Board | None = None) -> Iterator[CtrlC]:
+    """Takes over from Python's handler or an outer block's, but not from the caller's own."""
+    handler, usual = CtrlC(board), signal.getsignal(signal.SIGINT)
+    ours = usual is signal.default_int_handler or isinstance(usual, CtrlC)
+    if not ours or threading.current_thread() is not threading.main_thread():
+        yield handler
+        return
+    signal.signal(signal.SIGINT, handler)
+    if isinstance(usual, CtrlC) and usual.pressed:
+        handler()
     try:
-        yield cut_short
+        yield handler
     finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, usual)

@@ -66,8 +66,8 @@ def solve(
     job = _Job(_PluginFiles(), problem, algorithm, chosen, span, seed, workers, debug)
     run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)
     copies = workers if method.parallel else 1
-    with interruptible(board) as cut_short:
-        with cut_short(), clock.watched(lambda _: board.report(at_once=True)):
+    with interruptible(board) as ctrl_c:
+        with ctrl_c.cuts_short(), clock.watched(lambda _: board.report(at_once=True)):
             if earlier is not None:
                 run.offer(earlier)
             method.prepare(run)
@@ -75,7 +75,9 @@ def solve(
             if in_process or (copies == 1 and not method.native):
                 _work(job, board, 0)
             else:
-                processes.supervise(functools.partial(_work, job), board, copies, job.span.closes)
+                work = functools.partial(_work, job)
+                with ctrl_c.waits():
+                    processes.supervise(work, board, copies, job.span.closes)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))

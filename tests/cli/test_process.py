@@ -25,7 +25,7 @@ def solve(file, *options, **popen):
 @posix_only
 @pytest.mark.parametrize(
     ("algorithm", "workers", "presses"),
-    [("auto", 2, 1), ("anneal", 1, 1), ("tabu", 2, 1), ("ga", 2, 1), ("auto", 2, 2)],
+    [("auto", 2, 1), ("anneal", 1, 1), ("tabu", 2, 1), ("ga", 2, 1), ("auto", 2, 30)],
 )
 def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, presses):
     options = ("-a", algorithm, "--workers", str(workers), "-t", "600", "-o", "plan.json", "--json")
@@ -39,7 +39,7 @@ def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, pr
             time.sleep(0.02)
         for _ in range(presses):
             os.killpg(process.pid, signal.SIGINT)  # As a terminal does: to the workers too.
-            time.sleep(0.01)
+            time.sleep(0.002)
         out, err = process.communicate(timeout=PATIENCE)
         with pytest.raises(ProcessLookupError):
             os.killpg(process.pid, 0)
