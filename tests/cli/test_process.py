@@ -25,7 +25,14 @@ def solve(file, *options, **popen):
 @posix_only
 @pytest.mark.parametrize(
     ("algorithm", "workers", "presses"),
-    [("auto", 2, 1), ("anneal", 1, 1), ("tabu", 2, 1), ("ga", 2, 1), ("auto", 2, 30)],
+    [
+        ("auto", 2, 1),
+        ("anneal", 1, 1),
+        ("tabu", 2, 1),
+        ("ga", 2, 1),
+        ("auto", 2, 2),
+        ("auto", 2, 30),
+    ],
 )
 def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, presses):
     options = ("-a", algorithm, "--workers", str(workers), "-t", "600", "-o", "plan.json", "--json")

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import pytest
 
@@ -8,6 +9,9 @@ from tests.files.helpers import bakery, refusal
 
 HEAD = "problem: bakery\nhorizon: 500\n"
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
+
+# Python points at the bracket, or from 3.13 at the comma.
+TRAILING_COMMA = "line 1, column 8" if sys.version_info >= (3, 13) else "line 2, column 1"
 
 
 def saved(tmp_path, name, text):
@@ -41,7 +45,7 @@ def test_keys_and_keywords_may_have_any_case(tmp_path):
     ("name", "text", "cause"),
     [
         ("a.json", "", "empty"),
-        ("a.json", '{"a": 1,\n}', ": JSON allows no comma"),
+        ("a.json", '{"a": 1,\n}', f"{TRAILING_COMMA}: JSON allows no comma"),
         ("a.json", '{"a": 1,\n  b}', "line 2, column 3: "),
         ("a.json", "// hello\n{}", "no comments"),
         ("a.json", '{"a": [1', "ends too early"),
