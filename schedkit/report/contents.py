@@ -13,7 +13,7 @@ from schedkit.core.problem import Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
 from schedkit.core.schema import column_of, settings_of, tables_of
-from schedkit.timeline.calendar import Dated, moment_text
+from schedkit.timeline.calendars.dated import Dated, moment_text
 
 
 @dataclass(frozen=True)

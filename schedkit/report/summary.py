@@ -4,7 +4,7 @@ from typing import Literal
 
 from schedkit.core.result import Result
 from schedkit.report.text import amount, count
-from schedkit.timeline.calendar import moment_text
+from schedkit.timeline.calendars.dated import moment_text
 
 Tone = Literal["good", "doubtful", "bad"]
 

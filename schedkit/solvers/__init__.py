@@ -1,15 +1,18 @@
-"""Solvers for plugins: OR-Tools with its traps closed, and ready-made bounds and repairs."""
+"""Solvers for plugins: OR-Tools with its traps closed, and a direct search.
+
+`LotSizing` and `Shop` belong to `schedkit.timeline`, and can be imported from here too.
+"""
 
 from typing import TYPE_CHECKING, Any
 
 from schedkit.solvers.cpsat import CpAnswer, solve_cpsat
 from schedkit.solvers.direct import SwannSettings, swann_search
-from schedkit.solvers.linear import LinearAnswer, LinearModel
+from schedkit.solvers.linear import LinearModel
 from schedkit.solvers.mip import MipSettings
-from schedkit.solvers.shop import Shop
+from schedkit.solvers.program import LinearAnswer
 
 if TYPE_CHECKING:
-    from schedkit.solvers.lots import LotSizing
+    from schedkit.timeline import LotSizing, Shop
 
 __all__ = [
     "CpAnswer",
@@ -25,8 +28,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name != "LotSizing":
+    if name not in ("LotSizing", "Shop"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from schedkit.solvers.lots import LotSizing  # It needs numba.
+    from schedkit import timeline
 
-    return LotSizing
+    return getattr(timeline, name)

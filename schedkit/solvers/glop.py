@@ -9,11 +9,11 @@ from ortools.linear_solver import linear_solver_pb2 as messages
 from ortools.linear_solver import pywraplp
 
 from schedkit.core.atomic import write_atomically
-from schedkit.solvers.linear import LinearAnswer, LinearModel
+from schedkit.solvers.program import LinearAnswer, Program
 from schedkit.solvers.watch import failure
 
 
-def solve_lp(model: LinearModel, seconds: float, fixed: Mapping[int, float]) -> LinearAnswer:
+def solve_lp(model: Program, seconds: float, fixed: Mapping[int, float]) -> LinearAnswer:
     request: Any = messages.MPModelRequest(solver_type="GLOP_LINEAR_PROGRAMMING")
     if math.isfinite(seconds):
         request.solver_time_limit_seconds = max(seconds, 1e-3)
@@ -33,7 +33,7 @@ def solve_lp(model: LinearModel, seconds: float, fixed: Mapping[int, float]) -> 
     return LinearAnswer(None, math.inf, math.inf if infeasible else -math.inf)
 
 
-def export(model: LinearModel, path: Path) -> None:
+def export(model: Program, path: Path) -> None:
     proto = messages.MPModelProto(name="schedkit")
     fill(proto, model, with_whole=True)
     write = pywraplp.ExportModelAsMpsFormat
@@ -44,7 +44,7 @@ def export(model: LinearModel, path: Path) -> None:
     write_atomically(path, write(proto, options).encode())
 
 
-def fill(proto: Any, model: LinearModel, with_whole: bool) -> None:
+def fill(proto: Any, model: Program, with_whole: bool) -> None:
     proto.objective_offset = model.offset
     for low, high, cost, whole in zip(model.low, model.high, model.costs, model.whole, strict=True):
         proto.variable.add(

@@ -12,7 +12,7 @@ from ortools.util.python.solve_interrupter import SolveInterrupter
 from schedkit.core.errors import SolverError
 from schedkit.core.run import Run
 from schedkit.solvers.cpsat import set_limits
-from schedkit.solvers.linear import GAP, LinearAnswer, LinearModel, Solver, node_limit
+from schedkit.solvers.program import GAP, LinearAnswer, Program, Solver, node_limit
 from schedkit.solvers.watch import watched
 
 # CP-SAT takes continuous variables in steps of one over this.
@@ -26,7 +26,7 @@ _EMPTY = (mathopt.TerminationReason.INFEASIBLE, mathopt.TerminationReason.INFEAS
 
 
 def solve_mathopt(
-    model: LinearModel, run: Run[Any, Any], solver: Solver, hint: Mapping[int, float]
+    model: Program, run: Run[Any, Any], solver: Solver, hint: Mapping[int, float]
 ) -> LinearAnswer:
     built = mathopt.Model.from_model_proto(_proto(model))
     variables = list(built.variables())
@@ -54,7 +54,7 @@ def solve_mathopt(
     return LinearAnswer(result.variable_values(variables), result.objective_value(), bound)
 
 
-def _highs_options(model: LinearModel, run: Run[Any, Any]) -> Any:
+def _highs_options(model: Program, run: Run[Any, Any]) -> Any:
     options = mathopt.SolveParameters(
         relative_gap_tolerance=GAP,
         absolute_gap_tolerance=0.0,
@@ -74,7 +74,7 @@ def _cpsat_options(run: Run[Any, Any]) -> Any:
     return options
 
 
-def _proto(model: LinearModel) -> Any:
+def _proto(model: Program) -> Any:
     proto = model_pb2.ModelProto()
     proto.variables.ids.extend(range(len(model.low)))
     proto.variables.lower_bounds.extend(model.low)

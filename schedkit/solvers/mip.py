@@ -11,7 +11,8 @@ from schedkit.core.errors import InputError
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
-from schedkit.solvers.linear import LinearModel, Solver
+from schedkit.solvers.linear import LinearModel
+from schedkit.solvers.program import Solver
 
 # Sizes are in variables. The most take a solver about a gigabyte, and the least load at once.
 _MOST_TO_SOLVE, _MOST_TO_EXPORT, _LEAST_LIMIT = 70_000, 600_000, 6_000

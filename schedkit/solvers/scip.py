@@ -10,13 +10,13 @@ from ortools.linear_solver import pywraplp
 from schedkit.core.errors import SolverError
 from schedkit.core.run import Run
 from schedkit.solvers.glop import fill
-from schedkit.solvers.linear import GAP, LinearAnswer, LinearModel, node_limit
+from schedkit.solvers.program import GAP, LinearAnswer, Program, node_limit
 from schedkit.solvers.watch import watched
 
 _SCIP_INFINITY = 1e20
 
 
-def solve_scip(model: LinearModel, run: Run[Any, Any], hint: Mapping[int, float]) -> LinearAnswer:
+def solve_scip(model: Program, run: Run[Any, Any], hint: Mapping[int, float]) -> LinearAnswer:
     proto = messages.MPModelProto()
     fill(proto, model, with_whole=True)
     solver = pywraplp.Solver.CreateSolver("SCIP")

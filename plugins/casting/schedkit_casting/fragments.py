@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator, Mapping, Sequence
 
 from schedkit import Fragment
-from schedkit.solvers import Shop
+from schedkit.timeline import Shop
 from schedkit_casting.model import DAY, CastingPlan, Foundry
 from schedkit_casting.plant import IDLE, OFF, ON, Cast, Line, Make, Plant, prepare
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from schedkit import Fragment
-from schedkit.solvers import Shop
+from schedkit.timeline import Shop
 from schedkit_lssp.model import Lssp, LsspPlan
 from schedkit_lssp.plant import Line, Lot, Plant, plant_of
 

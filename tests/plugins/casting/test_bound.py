@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedkit.engine.bound import raise_bound
-from schedkit.solvers import lots
+from schedkit.timeline.bounds import lots
 from schedkit_casting.bound import campaigns, relaxations
 from tests.plugins.casting.optimum import optimum, paper_like, tiny
 from tests.solvers.helpers import highest_bound, run_on

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schedkit.engine.bound import raise_bound
-from schedkit.solvers import lots
+from schedkit.timeline.bounds import lots
 from schedkit_lssp import bound
 from schedkit_lssp.bound import runs
 from tests.plugins.lssp.optimum import best_in_whole_hours, one_machine, tiny

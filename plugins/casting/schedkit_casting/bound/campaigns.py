@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from schedkit.compiled import Floats, Ints
-from schedkit.solvers import LotSizing
+from schedkit.timeline import LotSizing
 from schedkit_casting.bound.warmth import Entry, Warmth, best_spells, hour_kinds, warmth
 from schedkit_casting.cost import TOLERANCE
 from schedkit_casting.model import DAY

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedkit.compiled import Floats, Ints
-from schedkit.solvers import LotSizing
+from schedkit.timeline import LotSizing
 from schedkit_lssp.bound.least import Least, counts, windows
 from schedkit_lssp.plant import Making, Plant
 

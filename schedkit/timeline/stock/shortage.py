@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from schedkit.core.charts import Cell, Table
-from schedkit.timeline.schedule import TOLERANCE, Level, Schedule
+from schedkit.timeline.stock.schedule import TOLERANCE, Level, Schedule
 
 # A machine this busy has no room for another set-up and run.
 _FULL = 0.9

@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from schedkit.core.evaluation import Violation
-from schedkit.timeline.calendar import moment_text
+from schedkit.timeline.calendars.dated import moment_text
 
 TOLERANCE = 1e-6
 

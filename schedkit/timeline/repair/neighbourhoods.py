@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from schedkit.core.capabilities import RepairModel
 from schedkit.core.evaluation import S
-from schedkit.solvers.resequence import Opening, Resequencing
-from schedkit.solvers.shop import Lanes, Shop, stock_levels, stretch_at
+from schedkit.timeline.repair.floor import Floor, Lanes, stock_levels, stretch_at
+from schedkit.timeline.repair.resequence import Opening, Resequencing
 
 _MOST_FREED = 40
 _OTHER_MACHINES = 2
@@ -28,7 +28,7 @@ _NOISE = 1e-6
 
 class _Placed(NamedTuple):
     machine: int
-    job: Shop.Job
+    job: Floor.Job
 
 
 class _Trouble(NamedTuple):
@@ -38,7 +38,7 @@ class _Trouble(NamedTuple):
 
 
 class _Scene(NamedTuple):
-    shop: Shop[Any]
+    shop: Floor[Any]
     jobs: list[_Placed]
     broken: list[_Trouble]
     costly: list[_Trouble]
@@ -125,7 +125,7 @@ NEIGHBOURHOODS = {"window": _window, "machines": _machines, "items": _items, "tr
 
 
 def free(
-    shop: Shop[S],
+    shop: Floor[S],
     pick: Callable[[_Scene, int, Random], _Pick],
     model: RepairModel,
     solution: S,
@@ -144,7 +144,7 @@ def free(
     return lambda value: shop.plan(repair.lanes(value))
 
 
-def _scene(shop: Shop[Any], lanes: Lanes) -> _Scene:
+def _scene(shop: Floor[Any], lanes: Lanes) -> _Scene:
     jobs = [_Placed(machine, job) for machine, own in enumerate(lanes) for job in own]
     scene, levels = _Scene(shop, jobs, [], []), stock_levels(shop, lanes)
     for item, needs in enumerate(shop.needs):
@@ -163,7 +163,7 @@ def _scene(shop: Shop[Any], lanes: Lanes) -> _Scene:
     return scene
 
 
-def _choices(shop: Shop[Any], chosen: _Pick, rng: Random) -> Iterator[list[Opening]]:
+def _choices(shop: Floor[Any], chosen: _Pick, rng: Random) -> Iterator[list[Opening]]:
     """For each freed or new job, the openings of which it takes at most one."""
     reach = rng.choice(_REACHES) * shop.horizon
     involved = sorted({one.machine for one in chosen.freed})
@@ -190,12 +190,12 @@ def _choices(shop: Shop[Any], chosen: _Pick, rng: Random) -> Iterator[list[Openi
         ]
 
 
-def _due_times(shop: Shop[Any], item: int) -> int:
+def _due_times(shop: Floor[Any], item: int) -> int:
     return max(1, len({need.amount for need in shop.needs[item]}))
 
 
 def _makers(
-    shop: Shop[Any], item: int, besides: int | None, involved: list[int], rng: Random
+    shop: Floor[Any], item: int, besides: int | None, involved: list[int], rng: Random
 ) -> list[int]:
     """A few machines for the item: a cheap one, and one that is in the repair anyway."""
 
@@ -216,11 +216,11 @@ def _makers(
 
 
 def _openings(
-    shop: Shop[Any],
+    shop: Floor[Any],
     machine: int,
     item: int,
     times: tuple[float, float],
-    now: Shop.Job | None,
+    now: Floor.Job | None,
     rng: Random,
 ) -> Iterator[Opening]:
     """One for each of a few stretches between downtimes."""

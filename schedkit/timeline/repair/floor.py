@@ -1,6 +1,5 @@
 """Machines that make items against due times, described for CP-SAT repair."""
 
-import functools
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
@@ -8,12 +7,11 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Generic, NamedTuple
 
-from schedkit.core.capabilities import Fragment
 from schedkit.core.evaluation import S
 
 
-class Shop(ABC, Generic[S]):
-    """Describe the machines and the demand, and `fragments` gives the ways to repair a plan.
+class Floor(ABC, Generic[S]):
+    """The machines and the demand.
 
     Machines and items are numbers. Times are hours, which the model counts in steps of `tick`.
     """
@@ -27,7 +25,7 @@ class Shop(ABC, Generic[S]):
     class Machine(NamedTuple):
         """Its last work ends at `free_since`, and no set-up may start before `ready`."""
 
-        recipes: Mapping[int, "Shop.Recipe"]
+        recipes: Mapping[int, "Floor.Recipe"]
         down: Sequence[tuple[float, float]]
         free_since: float
         ready: float
@@ -85,16 +83,11 @@ class Shop(ABC, Generic[S]):
     def plan(self, jobs: list[list[Job]]) -> S:
         """The reverse of `jobs`."""
 
-    def fragments(self) -> Mapping[str, Fragment[S]]:
-        from schedkit.solvers.neighbourhoods import NEIGHBOURHOODS, free
 
-        return {name: functools.partial(free, self, pick) for name, pick in NEIGHBOURHOODS.items()}
+Lanes = list[list[Floor.Job]]
 
 
-Lanes = list[list[Shop.Job]]
-
-
-def stock_levels(shop: Shop[S], lanes: Lanes) -> list[list[float]]:
+def stock_levels(shop: Floor[S], lanes: Lanes) -> list[list[float]]:
     """By item and need."""
     times = [[need.time for need in needs] for needs in shop.needs]
     partial = [[-need.amount for need in needs] for needs in shop.needs]
@@ -111,10 +104,9 @@ def stock_levels(shop: Shop[S], lanes: Lanes) -> list[list[float]]:
     ]
 
 
-def stretch_at(shop: Shop[S], machine: int, time: float) -> tuple[float, float]:
+def stretch_at(shop: Floor[S], machine: int, time: float) -> tuple[float, float]:
     """The working time around `time`, or else the last before it."""
     down = shop.machines[machine].down
     index = bisect_right(down, time, key=lambda period: period[1])
-    return down[index - 1][1] if index else 0.0, down[index][0] if index < len(
-        down
-    ) else shop.horizon
+    opens = down[index - 1][1] if index else 0.0
+    return opens, down[index][0] if index < len(down) else shop.horizon

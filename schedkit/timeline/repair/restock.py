@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from schedkit.core.capabilities import RepairModel
-from schedkit.solvers.shop import Lanes, Shop, stock_levels
+from schedkit.timeline.repair.floor import Floor, Lanes, stock_levels
 
 _NOISE = 1e-7
 # Covers what scaling a row may round away, relative to the most that its terms add up to.
@@ -43,7 +43,7 @@ class _Stock(NamedTuple):
 
 
 def price_stock(
-    shop: Shop[Any],
+    shop: Floor[Any],
     model: RepairModel,
     kept: Lanes,
     outputs: list[Output],
@@ -95,7 +95,7 @@ def _stock_at(
     return _Stock(terms, level, now, most, tick * min(one.rate for one in outputs) / _PARTS)
 
 
-def _price(model: RepairModel, need: Shop.Need, stock: _Stock, penalty: float | None) -> None:
+def _price(model: RepairModel, need: Floor.Need, stock: _Stock, penalty: float | None) -> None:
     """Without a penalty, a forbidden shortage may not grow."""
     if need.holding_cost:
         model.charge((need.holding_cost * weight, held) for weight, held in _surplus(model, stock))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from schedkit.compiled import Floats
 from schedkit.core.capabilities import Relaxation
-from schedkit.solvers.covering import DUE, GROUP, ITEM, OFFER, SHAPE, cover, price_shapes
+from schedkit.timeline.bounds.covering import DUE, GROUP, ITEM, OFFER, SHAPE, cover, price_shapes
 
 _SNAP = 1e-9
 # Two lots across one due time are followed exactly while a due time has this few shapes.

@@ -12,8 +12,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from schedkit.core.capabilities import RepairModel
-from schedkit.solvers.restock import Output, price_stock
-from schedkit.solvers.shop import Lanes, Shop, stretch_at
+from schedkit.timeline.repair.floor import Floor, Lanes, stretch_at
+from schedkit.timeline.repair.restock import Output, price_stock
 
 _NOISE = 1e-7
 
@@ -26,14 +26,14 @@ class Opening(NamedTuple):
     earliest: float
     latest: float
     stretch: tuple[float, float]
-    now: Shop.Job | None
+    now: Floor.Job | None
     """The job that is there in the current plan."""
 
 
 class _Way(NamedTuple):
     """A set-up between two jobs, in ticks. From one's end to the other's start is the wait."""
 
-    setup: Shop.Setup
+    setup: Floor.Setup
     in_use: bool
     hours: int
     shortest: int
@@ -47,7 +47,7 @@ class _Node:
     """A job in ticks. `start`, `end` and `present` are variables, or values if it is pinned."""
 
     item: int | None
-    now: Shop.Job | None
+    now: Floor.Job | None
     stretch: tuple[float, float]
     starts: tuple[int, int]
     ends: tuple[int, int]
@@ -63,7 +63,7 @@ class _Node:
 class Resequencing:
     def __init__(
         self,
-        shop: Shop[Any],
+        shop: Floor[Any],
         model: RepairModel,
         lanes: Lanes,
         choices: list[list[Opening]],
@@ -74,7 +74,7 @@ class Resequencing:
         self._shop, self._model, self._lanes = shop, model, lanes
         self._outputs: list[Output] = []
         self._dearest = 0.0
-        self._rounded: dict[Shop.Setup, tuple[int, ...]] = {}
+        self._rounded: dict[Floor.Setup, tuple[int, ...]] = {}
         self._nodes: dict[int, list[_Node]] = defaultdict(list)
         self._kept = [list(jobs) for jobs in lanes]
         for opening in [*loose, *(opening for choice in choices for opening in choice)]:
@@ -100,7 +100,7 @@ class Resequencing:
                     times = tick * ticks[0], tick * ticks[1]
                     if node.now is not None and ticks == node.hint:
                         times = node.now.start, node.now.end
-                    lanes[machine].append(Shop.Job(node.item, *times, kinds[0]))
+                    lanes[machine].append(Floor.Job(node.item, *times, kinds[0]))
             lanes[machine].sort(key=lambda job: job.start)
         return lanes
 
@@ -156,7 +156,7 @@ class Resequencing:
         self._dearest = max(self._dearest, recipe.hourly_cost * self._shop.tick * least)
         return node
 
-    def _pinned(self, machine: int, job: Shop.Job | None) -> _Node:
+    def _pinned(self, machine: int, job: Floor.Job | None) -> _Node:
         """Without a job, the machine as it stands before its first."""
         free = self._shop.machines[machine].free_since
         begins, ends = (job.start, job.end) if job else (free, free)
@@ -229,7 +229,7 @@ class Resequencing:
             ):
                 yield _Way(setup, in_use, hours, shortest, opens + hours, soonest, latest)
 
-    def _setup_in_ticks(self, setup: Shop.Setup) -> tuple[int, ...]:
+    def _setup_in_ticks(self, setup: Floor.Setup) -> tuple[int, ...]:
         if (known := self._rounded.get(setup)) is None:
             least = map(self._up, (setup.hours, setup.shortest_job, setup.least_gap))
             most = self._down(min(setup.most_gap, self._shop.horizon))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
-from schedkit.timeline.schedule import Schedule
+from schedkit.timeline.stock.schedule import Schedule
 
 
 def schedule_charts(

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schedkit.solvers import LotSizing
+from schedkit.timeline import LotSizing
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

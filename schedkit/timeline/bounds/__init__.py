@@ -1,0 +1,1 @@
+"""Lower bounds for plants over time. Importing these loads numba."""

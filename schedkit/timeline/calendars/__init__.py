@@ -1,0 +1,1 @@
+"""When machines work: dates, downtime, shifts and working hours."""

@@ -1,0 +1,1 @@
+"""CP-SAT repair of machines that make items against due times."""

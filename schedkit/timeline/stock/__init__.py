@@ -1,0 +1,1 @@
+"""Work against due quantities: levels, orders, explanations and charts."""
