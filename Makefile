@@ -5,8 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	mkdir -p demo
-	$(BIN)/schedkit convert plugins/casting/examples/zinc-foundry.json demo/foundry.xlsx
-	$(BIN)/schedkit solve demo/foundry.xlsx -o demo/plan.xlsx -o demo/plan.html
+	$(BIN)/schedkit template lssp -o demo/plant.xlsx
+	$(BIN)/schedkit solve demo/plant.xlsx -o demo/plan.xlsx -o demo/plan.html
 
 test: .venv/testable
 	$(BIN)/pytest -n auto

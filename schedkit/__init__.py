@@ -7,6 +7,7 @@ and `.timeline`. Everything else may change.
 from schedkit.core.capabilities import Fragment, Relaxation, RepairModel
 from schedkit.core.errors import Fault, InputError, InputWarning, SolverError
 from schedkit.core.evaluation import Evaluation, Evaluator, Rank, Violation
+from schedkit.core.handout import Handout
 from schedkit.core.hooks import API_VERSION, hookimpl
 from schedkit.core.move import Move, SearchState
 from schedkit.core.plugin import Algorithm, FileFormat, Parameter, Plugin
@@ -30,6 +31,7 @@ __all__ = [
     "Fault",
     "FileFormat",
     "Fragment",
+    "Handout",
     "InputError",
     "InputWarning",
     "Interrupted",

@@ -31,7 +31,9 @@ def check(
     with working() as warned:
         problem = schedkit.read(file)
         verdict = schedkit.check(problem, schedkit.read_result(result, problem))
-    verdict = verdict.model_copy(update={"warnings": tuple(warned)})
+    for warning in verdict.warnings:
+        tell(warning, "warning")
+    verdict = verdict.model_copy(update={"warnings": (*warned, *verdict.warnings)})
     present(problem, verdict, as_json=as_json, all_rows=all_rows, with_plan=all_rows)
     raise typer.Exit(OK if verdict.feasible else NO_PLAN)
 

@@ -1,8 +1,9 @@
 """What goes wrong because of the input, as opposed to a bug."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,13 @@ class Fault:
     column: str | None = None
     file: str | None = None
     cell: str | None = None
+
+    @classmethod
+    def for_rows(cls, rows: Sequence[int], message: str, table: str, column: str) -> list[Self]:
+        """One fault for all of these rows, if there are any. The message is a whole sentence."""
+        more = len(rows) - 1
+        also = f" The same holds for {more:,} more row{'s' * (more > 1)}." if more else ""
+        return [cls(message + also, table, row, column) for row in rows[:1]]
 
     def __str__(self) -> str:
         parts = (

@@ -41,6 +41,10 @@ class Evaluation:
 
     costs: Mapping[str, float]
     violations: Sequence[Violation] = ()
+    past: Sequence[Violation] = ()
+    """Those of `violations` that happened before the freeze. A search pays no heed to them."""
+    tolerated: Sequence[Violation] = ()
+    """What passes only thanks to the tolerance. `check` warns of it, and a search avoids it."""
 
     @property
     def cost(self) -> float:

@@ -158,24 +158,38 @@ def bad_cells(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[Fault
 
 def shifted(plan: Model, old: datetime | None, new: datetime | None) -> Model:
     """The plan at the same clock times, counted from `new` instead of `old`."""
+    hours = hours_between(old, new)
+    return _moved(plan, hours) if hours else plan
+
+
+def hours_between(old: datetime | None, new: datetime | None) -> float:
+    """What to add to a time counted from `old`, to count it from `new`."""
     if old is None or new is None:
-        return plan
+        return 0.0
     if bool(old.tzinfo) != bool(new.tzinfo):
         raise InputError(
             "the plan's start_date and the instance's must both have a zone, or neither"
         )
-    return plan if old == new else _moved(plan, (old - new) / _HOUR)
+    return (old - new) / _HOUR
 
 
 def past_rows(plan: BaseModel) -> list[Fault]:
     """The rows of a plan that are over when the horizon starts."""
-    faults = []
+    return [Fault("is over before hour 0", t, n) for t, n, end in _begun(plan) if end <= 0]
+
+
+def is_under_way(plan: BaseModel) -> bool:
+    """Whether any row reaches from before hour 0 into the horizon."""
+    return any(end > 0 for _, _, end in _begun(plan))
+
+
+def _begun(plan: BaseModel) -> Iterator[tuple[str, int, float]]:
+    """The table, number and last moment of each row that begins before hour 0."""
     for table, row_type in tables_of(type(plan)).items():
         for number, row in enumerate(getattr(plan, table), 1):
             times = [t for name in moments_of(row_type) if (t := getattr(row, name)) is not None]
-            if times and max(times) <= 0 and min(times) < 0:
-                faults.append(Fault("is over before hour 0", table, number))
-    return faults
+            if times and min(times) < 0:
+                yield table, number, max(times)
 
 
 def _moved(record: Model, hours: float) -> Model:

@@ -10,9 +10,11 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic
 
 from schedkit.core.charts import Chart
+from schedkit.core.errors import Fault
 from schedkit.core.evaluation import Evaluator, P, S
+from schedkit.core.handout import Handout
 from schedkit.core.move import Move, SearchState
-from schedkit.core.problem import Settings
+from schedkit.core.problem import Settings, Solution
 
 if TYPE_CHECKING:
     from schedkit.core.capabilities import Fragment, Relaxation
@@ -39,6 +41,9 @@ class Plugin(ABC, Generic[P, S]):
     problem: type[P]
     solution: type[S]
     evaluator: type[Evaluator[P, S]]
+
+    loose_solution: type[Solution] | None = None
+    """The plan's tables as people may give them, with fewer columns. See `complete_plan`."""
 
     settings: ClassVar[Mapping[str, type[Settings]]] = MappingProxyType({})
     """The settings that `generate`, `paper` and `exact` take, by method name."""
@@ -110,6 +115,25 @@ class Plugin(ABC, Generic[P, S]):
 
     def frozen_part(self, solution: S, until: float) -> S:
         """The work that starts before `until`. To offer this is to honour `Problem.frozen`."""
+        raise NotImplementedError
+
+    def cut_past(self, problem: P, solution: S, until: float) -> S:
+        """The frozen work as far as it got: from hour 0, and up to any stop that it met.
+
+        To offer this is to have the checker go easy on work begun before `Problem.frozen.until`.
+        """
+        raise NotImplementedError
+
+    def complete_plan(self, problem: P, plan: Any, slack: float) -> S:
+        """A `loose_solution` with its gaps filled. Its times may be off by `slack` hours."""
+        raise NotImplementedError
+
+    def doubts(self, problem: P) -> Iterable[Fault]:
+        """Data that is valid but may not do what is meant. Every result warns of it."""
+        return ()
+
+    def handout(self, problem: P, solution: S) -> Handout[S]:
+        """What every result says besides the cost, of a plan that is feasible or not."""
         raise NotImplementedError
 
     def declines(self, problem: P, algorithm: str) -> str | None:

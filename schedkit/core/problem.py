@@ -1,7 +1,7 @@
 """Instances and plans: frozen settings and flat tables."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PrivateAttr, model_validator
@@ -23,6 +23,13 @@ class Frozen:
     until: float
 
 
+@dataclass(frozen=True)
+class Places:
+    """Where in its file each of an instance's doubts stands. No part of equality."""
+
+    located: Mapping[Fault, Fault] = field(default_factory=dict, compare=False)
+
+
 class Problem(Record):
     """An instance. A field of type `tuple[SomeRow, ...]` is a table; any other is a setting."""
 
@@ -33,6 +40,7 @@ class Problem(Record):
     notes: Annotated[str | None, Column("Free text.")] = None
 
     _frozen: Frozen | None = PrivateAttr(default=None)
+    _places: Places = PrivateAttr(default=Places())
 
     @property
     def frozen(self) -> Frozen | None:
@@ -77,3 +85,8 @@ def plan_faults(problem: Problem, plan: Solution) -> list[Fault]:
         *duplicate_faults(type(plan), rows),
         *reference_faults(type(plan), rows, type(problem), targets),
     ]
+
+
+def located(problem: Problem, fault: Fault) -> Fault:
+    """The fault with its place in the file that the instance came from."""
+    return problem._places.located.get(fault, fault)

@@ -49,6 +49,13 @@ class Result(Record):
     """If set, `status` and `bound` speak only of plans that keep the work up to this hour."""
     reason: str | None = None
     """The proof in words, when the status is `infeasible`."""
+    only_past_broken: bool = False
+    """Whether all the `violations` happened before `freeze_until`, so that the rest can be run."""
+    service: str | None = None
+    """How the orders fare."""
+    all_made: bool = True
+    remarks: tuple[str, ...] = ()
+    """How to read the result, such as the defaults that were taken."""
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = Field(default_factory=dict)
     workers: int = 1
@@ -58,6 +65,8 @@ class Result(Record):
     trace: tuple[Progress, ...] = ()
     details: tuple[Table | Lines, ...] = ()
     """What the algorithm had to report besides the plan."""
+    tables: tuple[Table, ...] = ()
+    """What follows from the plan, such as when each order is ready."""
 
     def plan_for(self, problem: Problem) -> Solution | None:
         """The plan at the same clock times, in hours from that instance's `start_date`."""

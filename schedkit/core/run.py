@@ -152,18 +152,17 @@ class Run(Generic[P, S]):
         return math.isfinite(self._board.refuted_at)
 
     def evaluate(self, solution: S) -> Evaluation:
-        """The plain checker's verdict, which includes keeping any frozen work."""
-        evaluation = self._evaluator.evaluate(solution)
-        frozen = self.problem.frozen
-        if frozen is None:
-            return evaluation
-        kept, wanted = _rows(self.plugin.frozen_part(solution, frozen.until)), _rows(frozen.plan)
-        changed = (kept - wanted).total() + (wanted - kept).total()
-        if not changed:
-            return evaluation
-        message = f"{changed} rows differ from the work frozen until {frozen.until:g}."
-        violation = Violation("frozen", "plan", changed, message)
-        return Evaluation(evaluation.costs, [*evaluation.violations, violation])
+        """The plain checker's verdict as a search needs it.
+
+        Frozen work must be kept, what is past counts for nothing, and no tolerance is given away.
+        """
+        verdict = self._evaluator.evaluate(solution)
+        if self.problem.frozen is None and not verdict.tolerated:
+            return verdict
+        past = set(verdict.past)
+        broken = [violation for violation in verdict.violations if violation not in past]
+        thawed = thawing(self.plugin, self.problem, solution)
+        return Evaluation(verdict.costs, [*broken, *verdict.tolerated, *thawed])
 
     def offer(self, solution: S) -> Evaluation:
         """Check a plan, and keep it if it is the best so far."""
@@ -221,6 +220,17 @@ class _VariantBoard(Board):
 
     def should_stop(self) -> bool:
         return self._outer.should_stop() or super().should_stop()
+
+
+def thawing(plugin: Plugin[P, S], problem: P, solution: S) -> list[Violation]:
+    """The breach, if the plan does not keep the frozen work."""
+    frozen = problem.frozen
+    if frozen is None:
+        return []
+    kept, wanted = _rows(plugin.frozen_part(solution, frozen.until)), _rows(frozen.plan)
+    changed = (kept - wanted).total() + (wanted - kept).total()
+    message = f"{changed} rows differ from the work frozen until {frozen.until:g}."
+    return [Violation("frozen", "plan", changed, message)] if changed else []
 
 
 def _rows(plan: Solution) -> Counter[Any]:

@@ -15,6 +15,8 @@ from schedkit.core.dates import is_date
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Kind = Literal["text", "number", "flag", "choice", "date", "datetime", "other"]
+TIME_OF_DAY = "hh:mm"
+"""The unit of a column of text that also takes a spreadsheet's times."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Row(Record):
     model_config = ConfigDict(revalidate_instances="subclass-instances")
 
     key: ClassVar[tuple[str, ...]] = ()
+    listed_by: ClassVar[str | None] = None
+    """In a plan: the column for each of whose values a workbook gets a list to print."""
 
     if not TYPE_CHECKING:
 

@@ -5,30 +5,65 @@ from random import Random
 from typing import Any
 
 from schedkit.core.errors import InputError
-from schedkit.core.moments import origin_of
-from schedkit.core.problem import Problem, Settings, Solution, plan_faults
+from schedkit.core.handout import Handout
+from schedkit.core.moments import hours_between, origin_of
+from schedkit.core.plugin import Plugin
+from schedkit.core.problem import (
+    Frozen,
+    Problem,
+    Settings,
+    Solution,
+    located,
+    plan_faults,
+    with_frozen,
+)
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
+from schedkit.core.run import thawing
 from schedkit.engine.options import read_settings
+
+_MOST_TOLERATED = 5
 
 
 def check(problem: Problem, plan: Solution | Result) -> Result:
-    """Price a plan and list the rules it breaks. The status is `feasible` or `unknown`."""
+    """Price a plan and list the rules it breaks. The status is `feasible` or `unknown`.
+
+    In a result with a `freeze_until`, work begun before then may have been cut short.
+    """
     plugin = registry().plugin(problem.kind)
     solution = plan.plan_for(problem) if isinstance(plan, Result) else plan
     if not isinstance(solution, plugin.solution):
         raise InputError(f"that is no plan for a {plugin.name} instance")
     if faults := plan_faults(problem, solution):
         raise InputError(*faults)
+    if isinstance(plan, Result) and plan.freeze_until is not None and plugin.offers("cut_past"):
+        until = plan.freeze_until + hours_between(plan.start_date, origin_of(problem))
+        problem = with_frozen(problem, Frozen(plugin.frozen_part(solution, until), until))
+    return checked(plugin, problem, solution)
+
+
+def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> Result:
+    """All that a result says of the plan itself."""
     verdict = plugin.evaluator(problem).evaluate(solution)
+    violations = (*verdict.violations, *thawing(plugin, problem, solution))
+    handout = plugin.handout(problem, solution) if plugin.offers("handout") else Handout(solution)
+    doubts = [str(located(problem, doubt)) for doubt in plugin.doubts(problem)]
+    tolerated = [f"{one.message} That is within the tolerance." for one in verdict.tolerated]
     return Result(
         problem=plugin.name,
-        status="feasible" if verdict.feasible else "unknown",
+        status="unknown" if violations else "feasible",
         cost=verdict.cost,
         costs=dict(verdict.costs),
-        violations=tuple(verdict.violations),
-        plan=solution,
+        violations=violations,
+        plan=handout.plan,
         start_date=origin_of(problem),
+        freeze_until=problem.frozen.until if problem.frozen else None,
+        only_past_broken=bool(violations) and set(violations) <= set(verdict.past),
+        service=handout.service,
+        all_made=handout.all_made,
+        remarks=tuple(handout.remarks),
+        warnings=(*doubts, *tolerated[:_MOST_TOLERATED]),
+        tables=tuple(handout.tables),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from schedkit.core.board import Board
 from schedkit.core.charts import Cell, Table
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.moments import past_rows
+from schedkit.core.moments import is_under_way, past_rows
 from schedkit.core.plugin import Plugin
 from schedkit.core.problem import Frozen, Problem, Solution, plan_faults, with_frozen
 from schedkit.core.run import Run
@@ -30,21 +30,35 @@ def prepared(
         return problem, None
     if not isinstance(start, plugin.solution):
         raise InputError(f"the start is no plan for a {plugin.name} instance")
-    dropped = [*past_rows(start), *plan_faults(problem, start)]
+    over = past_rows(start)
+    if len(over) > 1:
+        board.warn(f"Dropped from the start: {len(over)} rows that are over before hour 0")
+    dropped = [*(over if len(over) == 1 else ()), *plan_faults(problem, start)]
     for fault in dropped[:_MOST_WARNINGS]:
         board.warn(f"Dropped from the start: {fault}")
     if len(dropped) > _MOST_WARNINGS:
         board.warn(f"Dropped from the start: {len(dropped) - _MOST_WARNINGS} more like these")
-    usable = _without(start, dropped)
+    usable = _without(start, [*over, *dropped])
     if until is None:
+        if plugin.offers("cut_past") and is_under_way(usable):
+            board.warn(
+                "The start has work under way at hour 0, which is planned anew. "
+                "To carry it on, add --freeze-until 0, or a later time."
+            )
         return problem, usable
     if not plugin.offers("frozen_part"):
         raise InputError(f"the {plugin.name} plugin cannot freeze part of a plan")
     if not 0 <= until < math.inf:
         raise InputError(f"the time to freeze until must be 0 or later, not {until:g}")
-    part = plugin.frozen_part(_without(start, past_rows(start)), until)
+    part = plugin.frozen_part(_without(start, over), until)
     if stale := plan_faults(problem, part):
         raise InputError("the frozen work names what the instance no longer has", *stale)
+    if plugin.offers("cut_past") and (cut := plugin.cut_past(problem, part, until)) != part:
+        board.warn(
+            "Frozen work that began before hour 0, or that meets a stop, "
+            "was cut to what can still be done."
+        )
+        usable, part = _replaced(usable, part, cut), cut
     return with_frozen(problem, Frozen(part, until)), usable
 
 
@@ -74,3 +88,12 @@ def _without(start: Solution, faults: list[Fault]) -> Solution:
         for table in tables_of(type(start))
     }
     return start.model_copy(update=kept)
+
+
+def _replaced(plan: Solution, old: Solution, new: Solution) -> Solution:
+    tables = {}
+    for table in tables_of(type(plan)):
+        gone = set(getattr(old, table))
+        rest = [row for row in getattr(plan, table) if row not in gone]
+        tables[table] = (*getattr(new, table), *rest)
+    return plan.model_copy(update=tables)

@@ -11,13 +11,14 @@ from typing import Any
 from schedkit.core.board import Board, closes_gap
 from schedkit.core.clock import clock
 from schedkit.core.errors import SolverError
-from schedkit.core.moments import origin_of
+from schedkit.core.evaluation import Rank
 from schedkit.core.problem import Problem, Settings, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Interrupted, Progress, Result, Status
 from schedkit.core.run import Run, Span
 from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
+from schedkit.engine.check import checked
 from schedkit.engine.interrupt import interruptible
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -159,37 +160,42 @@ def _explain(job: _Job, board: Board) -> None:
 
 
 def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
-    plan = run.best
-    verdict = run.evaluate(plan)
+    result = checked(run.plugin, job.problem, run.best)
+    cost = result.cost or 0.0
     bound = board.bound if math.isfinite(board.bound) else None
     status: Status = "unknown" if board.refutation is None else "infeasible"
-    if verdict.feasible:
+    if result.feasible:
         # The checker's tolerance lets a plan undercut an exact bound by a hair, but by no more.
-        if board.refutation or board.bound > verdict.cost + 1e-4 * abs(verdict.cost) + 1e-9:
+        if board.refutation or board.bound > cost + 1e-4 * abs(cost) + 1e-9:
             board.warn("A solver's proof contradicts a checked plan, and was discarded.")
             bound = None
-        bound = None if bound is None else min(bound, verdict.cost)
-        status = "optimal" if bound is not None and closes_gap(verdict.rank, bound) else "feasible"
+        bound = None if bound is None else min(bound, cost)
+        proved = bound is not None and closes_gap(Rank(0.0, cost), bound)
+        status = "optimal" if proved else "feasible"
     last = board.progress()
-    return Result(
-        problem=job.problem.kind,
-        status=status,
-        cost=verdict.cost,
-        costs=dict(verdict.costs),
-        bound=None if status == "infeasible" else bound,
-        algorithm=job.algorithm,
-        seed=job.seed,
-        seconds=last.seconds,
-        violations=tuple(verdict.violations),
-        plan=plan,
-        start_date=origin_of(job.problem),
-        freeze_until=job.problem.frozen.until if job.problem.frozen else None,
-        reason=board.refutation if status == "infeasible" else None,
-        warnings=tuple(board.warnings),
-        settings=job.settings.model_dump(mode="json"),
-        workers=job.workers,
-        iterations=last.iterations,
-        moves=board.moves,
-        trace=tuple(board.trace),
-        details=tuple(board.details.values()),
-    )
+    if _had_no_time(job, run, board) and status not in ("optimal", "infeasible"):
+        board.warn("The time limit left no time to search, so this is only a first plan.")
+    search = {
+        "status": status,
+        "bound": None if status == "infeasible" else bound,
+        "algorithm": job.algorithm,
+        "seed": job.seed,
+        "seconds": last.seconds,
+        "reason": board.refutation if status == "infeasible" else None,
+        "warnings": (*result.warnings, *board.warnings),
+        "settings": job.settings.model_dump(mode="json"),
+        "workers": job.workers,
+        "iterations": last.iterations,
+        "moves": board.moves,
+        "trace": tuple(board.trace),
+        "details": tuple(board.details.values()),
+    }
+    return Result(**{**vars(result), **search})
+
+
+def _had_no_time(job: _Job, run: Run[Any, Any], board: Board) -> bool:
+    """Whether the clock ran out before the search tried a move, or got past its first plans."""
+    searches = job.algorithm != "construct" and not run.repeatable and not board.interrupted
+    timed_out = clock.now() >= job.span.closes
+    tried = sum(tried for tried, _ in board.moves.values())
+    return searches and timed_out and not tried and len(board.trace) <= 2

@@ -17,12 +17,16 @@ class Axes:
         self.axes = [
             name
             for name, shape in self.shapes.items()
-            if shape.required
-            and (shape.column.refers_to or shape.column.moment or name in row_type.key)
+            if (shape.required and (shape.column.refers_to or shape.column.moment))
+            or (name in row_type.key and (shape.required or shape.column.refers_to))
         ]
         numeric = [name for name, shape in self.shapes.items() if shape.kind == "number"]
         self.numbers = [name for name in numeric if name not in self.axes]
         self.figures = [name for name in self.numbers if self.shapes[name].required]
+        if not self.figures and len(row_type.key) > 1:
+            self.figures = self.numbers
+        self.forbids = "forbidden" in self.shapes
+        """Whether a cell may say No in place of a figure."""
         self.possible = len(self.axes) > 1 and bool(self.figures)
         self.timed = any(self.shapes[axis].column.moment for axis in self.axes)
 
@@ -61,6 +65,7 @@ class Axes:
         spelt = [name for name in self.numbers if fold(name) in text]
         words = {fold(word).removesuffix("s") for word in _words(str(title))}
         hinted = spelt or [name for name in self.figures if name.split("_")[-1] in words]
+        hinted = hinted or [name for name in self.numbers if name.split("_")[-1] in words]
         return hinted[0] if len(hinted) == 1 else None
 
     def name_in(self, title: object, axis: str) -> str | None:
@@ -75,10 +80,13 @@ class Axes:
         longest = [name for name in held if not any(name in o and name != o for o in held)]
         return longest[0] if len(longest) == 1 else None
 
-    def qualifies(self, suffix: str) -> bool:
+    def qualifies(self, suffix: str, table: str = "") -> bool:
         """Whether a sheet with this after the table's name is a part of it, not an old copy."""
         meant = [self.figure_in(suffix), *(self.name_in(suffix, axis) for axis in self.axes)]
         spelt = fold("".join(part or "" for part in meant)) + "matrix"
+        if table:  # A title may also name the table and its columns, and give a unit.
+            spelt += fold("".join([table, *self.shapes, "for all"]))
+            suffix = re.sub(r"[(\[].*?[)\]]", "", suffix)
         return all(fold(word).removesuffix("s") in spelt for word in _words(suffix))
 
 

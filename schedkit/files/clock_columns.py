@@ -15,7 +15,7 @@ from schedkit.files.text import match_name
 
 SAVED = "hours_as_saved"
 """A workbook's hidden column, which tells whether the hours or the clock time were edited."""
-_HALF_A_MINUTE = 30.001 / 3600
+HALF_A_MINUTE = 30.001 / 3600
 
 
 def clock_columns(model: type[BaseModel]) -> dict[str, str]:
@@ -51,6 +51,12 @@ def reconcile(model: type[BaseModel], data: dict[str, Any], origin: datetime | N
                 faults.append(Fault(str(error), table, number, clock))
                 record.setdefault(name, BadCell())
     return faults
+
+
+def has_clock_times(model: type[BaseModel], data: dict[str, Any]) -> bool:
+    """Whether any moment of a reconciled plan is known only by the clock, to the minute."""
+    records = _records(model, data)
+    return any(is_date(one.get(name)) for _, _, owner, one in records for name in moments_of(owner))
 
 
 def implied_origin(model: type[BaseModel], data: dict[str, Any]) -> datetime | None:
@@ -127,4 +133,4 @@ def _settled(
 def _agree(hours: float, shown: object, origin: datetime, column: Column) -> bool:
     # Excel rewrites dates as 3/4/2026. The hours say which reading it meant.
     counts = (count(when, origin, column) for when in readings(shown))
-    return any(abs(number - hours) <= _HALF_A_MINUTE for number in counts)
+    return any(abs(number - hours) <= HALF_A_MINUTE for number in counts)

@@ -120,7 +120,10 @@ def _read_table(parts: Sequence[tuple[Sheet, str]], axes: Axes, remarks: Remarks
             remarks.doubts.append(sheet.fault("is empty, without even a header"))
             continue
         position, columns = header_of(lines, axes.shapes)
-        listed = len(columns) > 1 and len(required - columns) <= 1
+        header = lines[position].cells.values()
+        has_names = any(axes.names(axis) for cell in header for axis in axes.fitting(cell))
+        lacking = len(required - columns)
+        listed = len(columns) > 1 and (lacking == 0 or (lacking == 1 and not has_names))
         if blocks := [] if listed else find_blocks(sheet, axes, suffix):
             for block in blocks:
                 matrix.add(block)

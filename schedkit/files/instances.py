@@ -5,7 +5,7 @@ from typing import Any
 
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.moments import BadCell
-from schedkit.core.problem import Problem
+from schedkit.core.problem import Places, Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import FORMAT
 from schedkit.core.schema import shapes_of, tables_of
@@ -15,7 +15,7 @@ from schedkit.files.listing import Remarks
 from schedkit.files.numbers import readings
 from schedkit.files.settings_sheet import read_settings
 from schedkit.files.sheet import Sheet, is_blank
-from schedkit.files.text import fold, match_name, name_text
+from schedkit.files.text import fold, in_file, match_name, name_text
 
 _A_RESULT = "is a result, not an instance"
 
@@ -24,7 +24,10 @@ def read_instance(content: dict[str, Any] | list[Sheet]) -> Problem:
     model, draft = instance_draft(content)
     draft.tidy(model)
     refuse_serial_dates(model, draft, draft.data.get("start_date"))
-    return draft.build(model)
+    problem = draft.build(model)
+    doubts = registry().plugin(model.kind).doubts(problem)
+    problem._places = Places({doubt: in_file(draft.locate(doubt)) for doubt in doubts})
+    return problem
 
 
 def instance_draft(content: dict[str, Any] | list[Sheet]) -> tuple[type[Problem], Draft]:

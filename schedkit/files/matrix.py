@@ -15,11 +15,15 @@ from schedkit.files.axes import Axes
 from schedkit.files.listing import MOST_TITLE_ROWS, Remarks, check_strays, is_total
 from schedkit.files.numbers import readings
 from schedkit.files.sheet import Found, Line, Sheet, Spot
-from schedkit.files.text import name_text
+from schedkit.files.text import fold, name_text
 from schedkit.files.units import named
 
 Cell = tuple[Any, Spot]
 _NO_ENTRY = ("-", "–", "—")
+_ALLOWED, _FORBIDDEN = (
+    ("yes", "y", "ok", "allowed"),
+    ("no", "n", "forbidden", "never", "notallowed"),
+)
 _FIGURE = "*"
 """Stands for the side column that says which figure each row holds."""
 
@@ -127,7 +131,8 @@ class Matrix:
         for index in range(block.first):
             if index not in side and (name := self._unheaded(block, index, free, across)):
                 side[index] = name
-        shared = {axis: self._from_title(block, axis) for axis in free if axis not in side.values()}
+        titled = {axis: self._from_title(block, axis) for axis in free if axis not in side.values()}
+        shared = {axis: cell for axis, cell in titled.items() if cell}
         figure = None if _FIGURE in side.values() else self._figure(block, side)
         beside = dict.fromkeys(range(block.first)) | block.header.cells
         check_strays(block.sheet, Line(block.header.number, beside), block.body, self._remarks)
@@ -143,7 +148,8 @@ class Matrix:
 
     def found(self, sheet: Sheet) -> Found:
         for name in self._axes.figures:
-            if self._rows and not any(name in row for row in self._rows):
+            required = self._axes.shapes[name].required
+            if required and self._rows and not any(name in row for row in self._rows):
                 message = f"the matrix gives no {name}; add another below it, with that title"
                 raise InputError(sheet.fault(message))
         rows = [{name: v for name, (v, _) in row.items() if v is not None} for row in self._rows]
@@ -200,15 +206,21 @@ class Matrix:
             self._ignore(block, "is no column of this table", block.header.number, index)
         return None
 
-    def _from_title(self, block: Block, axis: str) -> Cell:
+    def _from_title(self, block: Block, axis: str) -> Cell | None:
+        """None if the block holds for every value of the axis."""
         for title, spot in block.titles:
             if name := self._axes.name_in(title, axis):
                 return name, spot
         if len(names := self._axes.names(axis)) == 1:
             return next(iter(names)), block.cell(block.header, 0)[1]
+        # A title that says more than the figure may be a misspelt name.
+        plain = all(self._axes.qualifies(str(title), block.sheet.name) for title, _ in block.titles)
+        if plain and not self._axes.shapes[axis].required:
+            return None
         raise block.refusal(
             f"the matrix does not say which {axis} it is for; "
             f"add a column {axis} on its left, or put the name in a title above it"
+            + ("" if self._axes.shapes[axis].required else f", or title it 'all {axis}s'")
         )
 
     def _figure(self, block: Block, side: dict[int, str]) -> str:
@@ -235,9 +247,13 @@ class Matrix:
         nothing_due = self._axes.timed and 0 in readings(text).values()
         if text in _NO_ENTRY or (nothing_due and figure in self._axes.figures):
             return
-        key = tuple(name_text(cells[axis][0]) for axis in self._axes.axes)
+        if self._axes.forbids and fold(text) in _ALLOWED:
+            return
+        if self._axes.forbids and fold(text) in _FORBIDDEN:
+            figure, entry = "forbidden", (True, entry[1])
+        key = tuple(name_text(cells[axis][0]) for axis in self._axes.axes if axis in cells)
         row = self._latest.get(key)
-        if row is None or figure in row:
+        if row is None or (figure in row and figure != "forbidden"):
             row = self._latest[key] = {}
             self._rows.append(row)
         row |= {**cells, figure: entry}

@@ -15,7 +15,7 @@ from schedkit.core.registry import registry
 from schedkit.core.result import Result
 from schedkit.core.schema import shapes_of, tables_of
 from schedkit.core.validation import MISSPELLING, duplicate_faults, raw_tables, reference_faults
-from schedkit.files.clock_columns import implied_origin, reconcile
+from schedkit.files.clock_columns import HALF_A_MINUTE, has_clock_times, implied_origin, reconcile
 from schedkit.files.draft import Draft
 from schedkit.files.from_sheets import (
     gather,
@@ -25,6 +25,7 @@ from schedkit.files.from_sheets import (
 )
 from schedkit.files.instances import check_format, kind_named, take, without_annotations
 from schedkit.files.listing import Remarks
+from schedkit.files.printouts import LIST_PREFIX
 from schedkit.files.settings_sheet import read_settings
 from schedkit.files.sheet import Sheet, is_blank
 from schedkit.files.text import match_name, warn
@@ -35,7 +36,8 @@ _NO_PLAN = "holds no plan"
 
 
 def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok: bool) -> Result:
-    model: type[Solution] = registry().plugin(problem.kind).solution
+    plugin = registry().plugin(problem.kind)
+    model: type[Solution] = plugin.loose_solution or plugin.solution
     if isinstance(content, dict):
         head, draft = _split_document(content, model, problem)
     else:
@@ -54,7 +56,13 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
     if not stale_ok:
         names = raw_tables(type(problem), vars(problem))
         faults += reference_faults(model, rows, type(problem), names)
+    slack = HALF_A_MINUTE if has_clock_times(model, draft.data) else 0.0
     plan = shifted(draft.build(model, own or origin, faults), own, origin)
+    if plugin.offers("complete_plan"):
+        try:
+            plan = plugin.complete_plan(problem, plan, slack)
+        except InputError as error:
+            raise InputError(*map(draft.locate, error.faults)) from None
     result = _with_head(head, problem, plan, origin or own)
     if own and not origin:
         warn(f"starts on {date_text(own)}, but the instance has no start_date; hours are kept")
@@ -97,6 +105,7 @@ def _split_sheets(
     head: dict[str, Any] = {}
     if summary := sheet_named(sheets, own_name("summary", model)):
         head = read_settings(summary, shapes_of(Result), Remarks()).rows[0]
+        sheets = [sheet for sheet in sheets if not sheet.name.startswith(LIST_PREFIX)]
         _check_head(head, problem)
     if record := sheet_named(sheets, own_name("record", model)):
         pieces = (str(next(iter(line.cells.values())))[1:-1] for line in list(record.lines())[1:])

@@ -39,6 +39,8 @@ class Sheet:
     unreadable: str | None = None
     hints: dict[int, Hint] = field(default_factory=dict)
     hidden: bool = False
+    heading: str | None = None
+    """If set, the sheet is laid out for printing, with this at the top of each page."""
 
     def lines(self) -> Iterator[Line]:
         for number, row in enumerate(self.rows, 1):

@@ -54,8 +54,11 @@ def reading(file: str) -> Iterator[None]:
 
 def warn(fault: Fault | str) -> None:
     fault = Fault(fault) if isinstance(fault, str) else fault
-    located = replace(fault, file=fault.file or _current_file.get())
-    warnings.warn(str(located), InputWarning, stacklevel=2)
+    warnings.warn(str(in_file(fault)), InputWarning, stacklevel=2)
+
+
+def in_file(fault: Fault) -> Fault:
+    return replace(fault, file=fault.file or _current_file.get())
 
 
 def decode_text(content: bytes) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from schedkit.core.moments import BadCell
-from schedkit.core.schema import Shape, shapes_of, tables_of
+from schedkit.core.schema import TIME_OF_DAY, Shape, shapes_of, tables_of
 from schedkit.files.numbers import marks_shown, read_number
 from schedkit.files.sheet import is_blank
 from schedkit.files.text import fold, match_name, name_text, plain_text
@@ -86,6 +86,8 @@ def _cell(value: Any, shape: Shape, table: str | None, marks: set[str], point: b
         if isinstance(value, str):
             return read_number(value, shape.column.unit, marks, point)
         return _number_from_clock(value, shape)
+    if shape.column.unit == TIME_OF_DAY and isinstance(value, time | timedelta):
+        return value
     if shape.kind == "text":
         return _text(value, table)
     if shape.kind == "choice" and isinstance(value, str):

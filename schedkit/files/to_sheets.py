@@ -10,6 +10,7 @@ from schedkit.core.schema import shapes_of, tables_of
 from schedkit.files.clock_columns import SAVED, clock_columns, saved_hours
 from schedkit.files.export import json_form
 from schedkit.files.from_sheets import own_name
+from schedkit.files.printouts import printouts
 from schedkit.files.sheet import Hint, Sheet
 
 RESULT_SHEETS = ("summary", "costs", "violations", "details", "record")
@@ -43,6 +44,7 @@ def result_sheets(model: type[BaseModel], data: Mapping[str, Any], workbook: boo
     pieces = [[f"|{record[at : at + _PIECE]}|"] for at in range(0, len(record), _PIECE)]
     return [
         *sheets,
+        *printouts(model, data, workbook),
         Sheet(costs, [["term", "cost"], *map(list, data["costs"].items())]),
         Sheet(violations, [["rule", "place", "amount", "message"], *broken]),
         Sheet(details, _details(data)),
@@ -79,7 +81,10 @@ def _table(
 
 def _details(data: Mapping[str, Any]) -> list[list[Any]]:
     """The warnings and the algorithm's tables, one below the other, to be read by people."""
-    rows: list[list[Any]] = [["details"], *([text] for text in data["warnings"])]
+    rows: list[list[Any]] = [
+        ["details"],
+        *([text] for text in (*data["remarks"], *data["warnings"])),
+    ]
     for chart in data["details"]:
         if "rows" in chart:
             rows += [[], [chart["title"]], chart["columns"], *json_form(chart["rows"])]

@@ -36,6 +36,8 @@ def write_sheets(sheets: Sequence[Sheet]) -> bytes:
                 if value is not None:
                     _fill(page.cell(number, index + 1), value)
         _dress(page, sheet)
+        if sheet.heading is not None:
+            _lay_out_for_print(page, sheet.heading)
         for index, hint in sheet.hints.items():
             _apply(page, index, hint)
     content = io.BytesIO()
@@ -85,6 +87,18 @@ def _dress(page: Any, sheet: Sheet) -> None:
                 page.cell(number, index + 1).alignment = wrapped
     for index, width in widths.items():
         page.column_dimensions[column_letters(index)].width = width
+
+
+def _lay_out_for_print(page: Any, heading: str) -> None:
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+    page.print_title_rows, page.print_options.gridLines = "1:1", True
+    # In a page's header, & begins a code, and a digit would run into the size before it.
+    title = page.oddHeader.left
+    title.text, title.size = " " + _ESCAPED.sub("", heading)[:100].replace("&", "&&"), 16
+    page.oddFooter.right.text = "Page &P of &N"
 
 
 def _width(value: object) -> int:

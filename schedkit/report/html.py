@@ -1,6 +1,7 @@
 """The report of a result."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from markupsafe import Markup
@@ -12,9 +13,10 @@ from schedkit.report import page, summary
 from schedkit.report.contents import Contents, search_charts
 from schedkit.report.html_gantt import gantt_figure
 from schedkit.report.html_lines import lines_figures
-from schedkit.report.layout import labels_of
+from schedkit.report.layout import busy_span, labels_of, span_of
 from schedkit.report.text import amount
 
+_ZOOMED = "Only the part of the horizon that has work in it is shown. "
 _ZOOM_HINT = (
     "Drag to zoom and double-click to zoom out. Point at a bar for its details. "
     "Double-click a name in the legend to see it alone."
@@ -37,7 +39,8 @@ def chart_section(
     chart: Chart, labels: Sequence[str] = (), frozen_until: float | None = None
 ) -> Markup:
     if isinstance(chart, Gantt):
-        hint = page.paragraph(_ZOOM_HINT, "muted hint")
+        zoomed = _ZOOMED if busy_span(chart) != span_of(chart) else ""
+        hint = page.paragraph(zoomed + _ZOOM_HINT, "muted hint")
         figure = gantt_figure(chart, labels or labels_of(chart), frozen_until)
         return page.section(chart.title, figure, hint)
     if isinstance(chart, Lines):
@@ -55,7 +58,9 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
     if contents.violations.rows:
         urgent.append(contents.violations)
     labels = labels_of(*contents.charts)
-    for chart in [*urgent, *contents.charts, *later]:
+    gantts = list(takewhile(lambda chart: isinstance(chart, Gantt), contents.charts))
+    others = contents.charts[len(gantts) :]
+    for chart in [*urgent, *gantts, *result.tables, *others, *later]:
         yield chart_section(chart, labels, result.freeze_until)
     search = list(search_charts(result))
     curves = [chart for chart in search if isinstance(chart, Lines)]
@@ -76,12 +81,16 @@ def _verdict(contents: Contents, remark: str) -> Markup:
     return page.block(
         "verdict",
         summary.tone(result),
-        summary.headline(result),
-        f"{summary.explanation(result)} {remark}",
+        ". ".join(filter(None, (_service(result), summary.headline(result)))),
+        " ".join([summary.explanation(result), *result.remarks, remark]),
         _figures(result) if result.cost is not None else [],
         terms if len(terms) > 1 else [],
         [*result.warnings, *contents.warnings],
     )
+
+
+def _service(result: Result) -> str | None:
+    return result.service if result.feasible or result.only_past_broken else None
 
 
 def _figures(result: Result) -> list[tuple[str, str]]:

@@ -9,13 +9,14 @@ from markupsafe import Markup
 from schedkit.core.charts import Bar, Gantt
 from schedkit.report.colours import INK, colour, ink_on, pattern
 from schedkit.report.html_axis import Axis
-from schedkit.report.layout import STATE_NAMES, lanes_of, span_of, usable_origin
+from schedkit.report.layout import STATE_NAMES, busy_span, lanes_of, span_of, usable_origin
 from schedkit.report.page import figure, plot_text
 
 _WORK_HEIGHT = 0.72
 _EDGE = {"color": "#fff", "width": 0.5}
 # Downtime is drawn first and tallest, so that a run that strays into it shows both.
 _STATES: dict[str, dict[str, Any]] = {
+    "pause": {"width": 1, "marker": {"color": "#dfe4ea", "line": {"width": 0}}},
     "down": {
         "width": 0.92,
         "marker": {
@@ -28,6 +29,7 @@ _STATES: dict[str, dict[str, Any]] = {
 }
 _LONGEST_NAME = 24
 _LEGEND_LETTERS = 130
+_MOST_LISTED = 30
 
 
 def gantt_figure(gantt: Gantt, labels: Sequence[str], frozen_until: float | None) -> Markup:
@@ -50,8 +52,10 @@ def gantt_figure(gantt: Gantt, labels: Sequence[str], frozen_until: float | None
         for order, (state, look) in enumerate(_STATES.items())
         if groups[state, ""]
     ]
+    # Too many names would crowd the chart out, and their colours repeat. The bars carry them.
+    listed = {"showlegend": sum(bool(groups["work", label]) for label in labels) <= _MOST_LISTED}
     traces += [
-        trace("work", label, _work_look(index, label))
+        trace("work", label, _work_look(index, label, bool(listed["showlegend"])) | listed)
         for index, label in enumerate(labels)
         if groups["work", label]
     ]
@@ -63,7 +67,9 @@ def gantt_figure(gantt: Gantt, labels: Sequence[str], frozen_until: float | None
         "legend": {"y": 0, "yanchor": "bottom", "yref": "container"},
         "xaxis": {
             **axis.layout(),
-            "range": [axis.at(first), axis.at(last)],
+            "range": [axis.at(edge) for edge in busy_span(gantt)],
+            "minallowed": axis.at(first),
+            "maxallowed": axis.at(last),
             "zeroline": False,
             "showgrid": True,
         },
@@ -78,8 +84,9 @@ def gantt_figure(gantt: Gantt, labels: Sequence[str], frozen_until: float | None
         },
         "shapes": [*_bands(len(rows)), *_marks(gantt, axis, last, frozen_until)],
     }
-    entry_letters = 8 + max((len(drawn["name"]) for drawn in traces), default=0)
-    legend_rows = 1 + len(traces) * entry_letters // _LEGEND_LETTERS
+    entries = [drawn["name"] for drawn in traces if drawn.get("showlegend", True)]
+    entry_letters = 8 + max(map(len, entries), default=0)
+    legend_rows = 1 + len(entries) * entry_letters // _LEGEND_LETTERS
     lane_height = 44 if len(rows) <= 6 else 32 if len(rows) <= 16 else 22
     height = 84 + 20 * min(legend_rows, 6) + lane_height * max(len(rows), 1)
     return figure({"data": traces, "layout": layout}, height)
@@ -97,10 +104,10 @@ def _bars(bars: Sequence[Bar], rows: Mapping[str, int], axis: Axis, unit: str) -
     }
 
 
-def _work_look(index: int, label: str) -> dict[str, Any]:
-    fill = colour(index)
-    halo = ", ".join([f"0 0 2px {fill}"] * 4) if pattern(index) else "none"
-    hatching = {"shape": pattern(index), "fillmode": "overlay", "fgcolor": "#fff", "size": 6}
+def _work_look(index: int, label: str, patterned: bool) -> dict[str, Any]:
+    fill, shape = colour(index), pattern(index) if patterned else ""
+    halo = ", ".join([f"0 0 2px {fill}"] * 4) if shape else "none"
+    hatching = {"shape": shape, "fillmode": "overlay", "fgcolor": "#fff", "size": 6}
     return {
         "width": _WORK_HEIGHT,
         "marker": {"color": fill, "line": _EDGE, "pattern": {**hatching, "fgopacity": 0.55}},

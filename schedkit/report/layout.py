@@ -7,7 +7,13 @@ from numbers import Integral, Real
 
 from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
 
-STATE_NAMES = {"work": "production", "setup": "set-up", "idle": "idle", "down": "downtime"}
+STATE_NAMES = {
+    "work": "production",
+    "setup": "set-up",
+    "idle": "idle",
+    "down": "downtime",
+    "pause": "pause",
+}
 
 
 def columns_of(table: Table, rows: int | None = None) -> tuple[list[str], list[list[Cell]]]:
@@ -33,6 +39,22 @@ def span_of(gantt: Gantt) -> tuple[float, float]:
     first = min([0.0, *(bar.start for bar in bars)])
     last = max([gantt.end if math.isfinite(gantt.end) else 0.0, *(bar.end for bar in bars)])
     return first, last if last > first else first + 1.0
+
+
+def busy_span(gantt: Gantt) -> tuple[float, float]:
+    """The whole span, or just the part with work in it, if several bars crowd into half of it."""
+    first, last = span_of(gantt)
+    busy = [
+        bar for own in lanes_of(gantt).values() for bar in own if bar.state in ("work", "setup")
+    ]
+    begins, ends = (
+        min((b.start for b in busy), default=first),
+        max((b.end for b in busy), default=last),
+    )
+    if ends - begins > (last - first) / 2 or len(busy) < 3:
+        return first, last
+    margin = (ends - begins) / 25
+    return max(first, begins - margin), min(last, ends + margin)
 
 
 def labels_of(*charts: Chart) -> list[str]:

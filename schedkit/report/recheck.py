@@ -7,6 +7,8 @@ from schedkit.core.result import Result
 from schedkit.engine.check import check
 from schedkit.report.text import amount
 
+_OF_THE_PLAN = ("cost", "costs", "plan", "start_date", "service", "all_made", "remarks", "tables")
+
 
 def rechecked(problem: Problem, result: Result) -> Result:
     """The checker's verdict, with the record of the search if that still fits it."""
@@ -18,11 +20,11 @@ def rechecked(problem: Problem, result: Result) -> Result:
     violations = (*fresh.violations, *unkept)
     same_cost = math.isclose(result.cost, fresh.cost, rel_tol=1e-6, abs_tol=1e-9)
     if same_cost and result.feasible == (not violations):
-        checked = {"cost": fresh.cost, "costs": fresh.costs, "violations": violations}
-        return result.model_copy(update=checked)
+        of_the_plan = {name: getattr(fresh, name) for name in _OF_THE_PLAN}
+        return result.model_copy(update={**of_the_plan, "violations": violations})
     warning = (
         f"The result records a cost of {amount(result.cost)} and the status {result.status}, "
         "which is not what the check finds: the plan or the instance has changed since. "
         "The bound and the record of the search are left out."
     )
-    return fresh.model_copy(update={"warnings": (warning,)})
+    return fresh.model_copy(update={"warnings": (warning, *fresh.warnings)})

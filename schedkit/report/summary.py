@@ -14,6 +14,8 @@ def headline(result: Result) -> str:
         return "Optimal plan"
     if result.status == "feasible":
         return "Feasible plan"
+    if result.only_past_broken:
+        return "Plan for the time after the freeze"
     if result.status == "infeasible":
         return "Proved impossible"
     return "No feasible plan found" if result.algorithm else "Not feasible"
@@ -21,7 +23,9 @@ def headline(result: Result) -> str:
 
 def tone(result: Result) -> Tone:
     if result.feasible:
-        return "good"
+        return "good" if result.all_made else "doubtful"
+    if result.only_past_broken:
+        return "doubtful"
     return "doubtful" if result.status == "unknown" and result.algorithm else "bad"
 
 
@@ -41,6 +45,8 @@ def _claim(result: Result) -> str:
         if result.gap is None:
             return "It keeps every rule."
         return f"It keeps every rule, and no plan can be more than {gap_text(result)} cheaper."
+    if result.only_past_broken:
+        return "It keeps every rule from then on. What is listed as broken had already happened."
     broken = f"has {count(len(result.violations), 'violation')}"
     closest = f"The plan shown is the least short one found, and {broken}."
     if result.status == "infeasible":
@@ -58,9 +64,10 @@ def gap_text(result: Result) -> str:
 
 def verdict_line(result: Result) -> str:
     """The headline and the figures that go with it."""
-    if not result.feasible or result.cost is None:
+    if not (result.feasible or result.only_past_broken) or result.cost is None:
         return f"{headline(result)}: {count(len(result.violations), 'violation')}"
-    line = f"{headline(result)}: cost {amount(result.cost)}"
+    line = f"{result.service}. " if result.service else ""
+    line += f"{headline(result)}: cost {amount(result.cost)}"
     if result.status == "feasible" and result.bound is not None:
         line += f", lower bound {amount(result.bound)}, gap {gap_text(result)}"
     return line

@@ -35,7 +35,8 @@ def show_result(
     console.print()
     gantts = [chart for chart in contents.charts if isinstance(chart, Gantt)]
     others = [chart for chart in contents.charts if not isinstance(chart, Gantt)]
-    charts: list[Chart] = [*(contents.plan if with_plan else ()), *others, *gantts, contents.costs]
+    charts: list[Chart] = [*(contents.plan if with_plan else ()), *others, *result.tables]
+    charts += [*gantts, contents.costs]
     if contents.violations.rows:
         charts.append(contents.violations)
     show_charts(console, [*charts, *contents.details], None if all_rows else MOST_ROWS)
@@ -44,6 +45,8 @@ def show_result(
     say(summary.verdict_line(result), _STYLES[summary.tone(result)])
     if result.algorithm:
         say(summary.explanation(result))
+    for remark in result.remarks:
+        say(remark)
 
 
 def show_charts(console: Console, charts: Sequence[Chart], most_rows: int | None = None) -> None:

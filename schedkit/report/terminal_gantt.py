@@ -10,14 +10,19 @@ from rich.text import Text
 
 from schedkit.core.charts import Bar, Gantt
 from schedkit.report.colours import colour, ink_on
-from schedkit.report.layout import STATE_NAMES, labels_of, lanes_of, span_of
+from schedkit.report.layout import STATE_NAMES, busy_span, labels_of, lanes_of
 from schedkit.report.terminal_axis import axis_lines, fitted
 from schedkit.report.text import number, printable
 
 Mark = tuple[str, str]
 """A character and its style."""
 
-_MARKS: dict[str, Mark] = {"setup": (">", "bold"), "idle": ("~", ""), "down": ("#", "red")}
+_MARKS: dict[str, Mark] = {
+    "setup": (">", "bold"),
+    "idle": ("~", ""),
+    "down": ("#", "red"),
+    "pause": (":", "dim"),
+}
 _BLANK: Mark = (".", "dim")
 _KEYS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _LEAST_CELLS = 8
@@ -31,7 +36,7 @@ def gantt_lines(gantt: Gantt, labels: Sequence[str], width: int, encoding: str) 
     names = [printable(str(lane), encoding) for lane in lanes]
     margin = max(1, min(max(map(cell_len, names)), width // 4))
     cells = max(width - margin - 1, _LEAST_CELLS)
-    first, last = span_of(gantt)
+    first, last = busy_span(gantt)
     work = _work_marks(labels)
     lines = [
         Text.assemble(fitted(name, margin), " ", *_lane(bars, work, first, last, cells))
@@ -80,10 +85,13 @@ def _lane(
     middles = []
     for bar in bars:
         mark = _MARKS.get(bar.state) or work.get(bar.label, _BLANK)
-        start, end = (bar.start - first) * scale, (bar.end - first) * scale
+        start, end = max(bar.start - first, 0) * scale, (min(bar.end, last) - first) * scale
+        if end <= start:
+            continue
         for cell in range(int(start), min(math.ceil(end), cells)):
             shares[cell][mark] += min(end, cell + 1) - max(start, cell)
-        middles.append((min(int((start + end) / 2), cells - 1), mark, bar.state))
+        if bar.state != "pause":
+            middles.append((min(int((start + end) / 2), cells - 1), mark, bar.state))
     row = [
         max(share, key=share.__getitem__) if sum(share.values()) >= 0.5 else _BLANK
         for share in shares

@@ -4,7 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 from schedkit.timeline.calendars.dated import Dated
 from schedkit.timeline.calendars.downtime import Downtime, down_periods
+from schedkit.timeline.calendars.machines import (
+    MachineDowntime,
+    MachineShift,
+    calendar_faults,
+    working_times,
+)
+from schedkit.timeline.calendars.shifts import Shift
+from schedkit.timeline.calendars.working import WorkingTime
+from schedkit.timeline.changeovers.rows import Attribute, Changeover, Switch, switch_doubts
+from schedkit.timeline.changeovers.rules import Changeovers
 from schedkit.timeline.repair.shop import Shop
+from schedkit.timeline.stock.fulfilment import Fulfilment
+from schedkit.timeline.stock.rules import StockRules
 from schedkit.timeline.stock.schedule import Due, Level, Schedule, Work
 from schedkit.timeline.stock.shortage import explain_shortage
 from schedkit.timeline.stock.views import schedule_charts
@@ -13,17 +25,30 @@ if TYPE_CHECKING:
     from schedkit.timeline.bounds.lots import LotSizing
 
 __all__ = [
+    "Attribute",
+    "Changeover",
+    "Changeovers",
     "Dated",
     "Downtime",
     "Due",
+    "Fulfilment",
     "Level",
     "LotSizing",
+    "MachineDowntime",
+    "MachineShift",
     "Schedule",
+    "Shift",
     "Shop",
+    "StockRules",
+    "Switch",
     "Work",
+    "WorkingTime",
+    "calendar_faults",
     "down_periods",
     "explain_shortage",
     "schedule_charts",
+    "switch_doubts",
+    "working_times",
 ]
 
 

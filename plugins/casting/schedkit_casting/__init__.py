@@ -6,16 +6,17 @@ from importlib.resources import files
 from random import Random
 from types import MappingProxyType
 
-from schedkit import Fragment, Plugin, Relaxation, Run, SearchState, hookimpl
+from schedkit import Fault, Fragment, Handout, Plugin, Relaxation, Run, SearchState, hookimpl
 from schedkit.charts import Chart
-from schedkit_casting.charts import charts, shortage_tables
+from schedkit_casting.charts import charts, doubts, handout, shortage_tables
 from schedkit_casting.construct import construct
-from schedkit_casting.cost import CastingEvaluator
+from schedkit_casting.cost import CastingEvaluator, is_frozen
 from schedkit_casting.exact import ExactSettings, share, solve
 from schedkit_casting.generate import GenerateSettings, generate
 from schedkit_casting.model import CastingPlan, Foundry
 from schedkit_casting.paper import PaperSettings
-from schedkit_casting.plant import is_frozen, prepare
+from schedkit_casting.past import cut_past
+from schedkit_casting.plant import prepare
 from schedkit_casting.refute import refute
 
 __all__ = ["CastingPlan", "Foundry"]
@@ -81,6 +82,15 @@ class Casting(Plugin[Foundry, CastingPlan]):
 
     def frozen_part(self, solution: CastingPlan, until: float) -> CastingPlan:
         return CastingPlan(batches=tuple(b for b in solution.batches if is_frozen(b, until)))
+
+    def cut_past(self, problem: Foundry, solution: CastingPlan, until: float) -> CastingPlan:
+        return cut_past(problem, solution, until)
+
+    def doubts(self, problem: Foundry) -> Iterable[Fault]:
+        return doubts(problem)
+
+    def handout(self, problem: Foundry, solution: CastingPlan) -> Handout[CastingPlan]:
+        return handout(problem, solution)
 
     def charts(self, problem: Foundry, solution: CastingPlan) -> Sequence[Chart]:
         return charts(problem, solution)

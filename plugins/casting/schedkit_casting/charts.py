@@ -1,9 +1,10 @@
 """The views of a plan, and the reasons why one falls short."""
 
+from schedkit import Fault, Handout
 from schedkit.charts import Bar, Chart, Table
-from schedkit.timeline import explain_shortage, schedule_charts
+from schedkit.timeline import Fulfilment, explain_shortage, schedule_charts
 from schedkit_casting.cost import CastingEvaluator
-from schedkit_casting.model import CastingPlan, Foundry
+from schedkit_casting.model import DAY, CastingPlan, Foundry
 
 
 def charts(problem: Foundry, plan: CastingPlan) -> list[Chart]:
@@ -23,3 +24,20 @@ def shortage_tables(problem: Foundry, plan: CastingPlan) -> list[Table]:
     for recipe in problem.recipes:
         makers.setdefault(recipe.alloy, []).append(recipe.furnace)
     return explain_shortage(checker.schedule(checker.steps(plan)), makers)
+
+
+def handout(problem: Foundry, plan: CastingPlan) -> Handout[CastingPlan]:
+    checker = CastingEvaluator(problem)
+    orders = [
+        Fulfilment.Order(row.alloy, DAY * max(row.day, 1), row.quantity, overdue=row.day < 1)
+        for row in sorted(problem.demand, key=lambda row: row.day)
+        if row.day <= problem.days
+    ]
+    fulfilment = Fulfilment(checker.schedule(checker.steps(plan)), orders)
+    tables = [fulfilment.table()] if fulfilment.outcomes else []
+    return Handout(plan, fulfilment.service("t"), fulfilment.all_made, tables)
+
+
+def doubts(problem: Foundry) -> list[Fault]:
+    beyond = [number for number, row in enumerate(problem.demand, 1) if row.day > problem.days]
+    return Fault.for_rows(beyond, "is past the horizon, so it is left out.", "demand", "day")

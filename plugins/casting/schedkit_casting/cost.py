@@ -6,7 +6,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from schedkit import Evaluation, Evaluator
-from schedkit.timeline import Due, Schedule, Work, down_periods
+from schedkit.timeline import Due, Schedule, Work, working_times
 from schedkit_casting.model import DAY, After, Batch, CastingPlan, Foundry, Furnace, Recipe
 
 TOLERANCE = 1e-6
@@ -21,6 +21,8 @@ class Step(NamedTuple):
     free_since: float
     state: After
     heel: str | None
+    frozen: bool = False
+    """Whether it began before the freeze, and so may have been cut short."""
 
     @property
     def gap(self) -> float:
@@ -28,34 +30,42 @@ class Step(NamedTuple):
 
     @property
     def work(self) -> Work:
+        """Of frozen work, only what follows hour 0 counts."""
         batch, rate = self.batch, self.recipe.rate if self.recipe else 0.0
-        return Work(batch.furnace, batch.alloy, batch.setup_start, batch.start, batch.end, rate)
+        times = batch.setup_start, batch.start, batch.end
+        if self.frozen:
+            times = max(batch.setup_start, 0.0), max(batch.start, 0.0), max(batch.end, 0.0)
+        return Work(batch.furnace, batch.alloy, *times, rate)
+
+
+def is_frozen(batch: Batch, until: float) -> bool:
+    return batch.setup_start < until - TOLERANCE
 
 
 class CastingEvaluator(Evaluator[Foundry, CastingPlan]):
     def evaluate(self, solution: CastingPlan) -> Evaluation:
         steps = self.steps(solution)
         schedule = self.schedule(steps)
-        violations = [
-            schedule.breach(step.work, rule, amount, predicate)
+        breaches = [
+            (step.work, *breach)
             for step in steps
-            for rule, amount, predicate in (*_timing_faults(step), *_state_faults(step, schedule))
+            for breach in (*_timing_faults(step), *_state_faults(step, schedule))
         ]
-        costs = {**furnace_costs(steps), **schedule.stock_costs()}
-        return Evaluation(costs, [*violations, *schedule.violations()])
+        return schedule.verdict({**furnace_costs(steps), **schedule.stock_costs()}, breaches)
 
     def steps(self, solution: CastingPlan) -> list[Step]:
         """The batches by furnace and then by time."""
         queues: dict[str, list[Batch]] = {row.furnace: [] for row in self.problem.furnaces}
         for batch in sorted(solution.batches, key=lambda batch: (batch.setup_start, batch.end)):
             queues[batch.furnace].append(batch)
-        steps = []
+        steps, frozen = [], self.problem.frozen
         for furnace in self.problem.furnaces:
             free_since, state = 0.0, furnace.initial_state
             heel = None if state == "off" else furnace.initial_alloy
             for batch in queues[furnace.furnace]:
                 recipe = self._recipes.get((batch.furnace, batch.alloy))
-                steps.append(Step(batch, furnace, recipe, free_since, state, heel))
+                begun = frozen is not None and is_frozen(batch, frozen.until)
+                steps.append(Step(batch, furnace, recipe, free_since, state, heel, begun))
                 free_since, state, heel = batch.end, "on", batch.alloy
         return steps
 
@@ -68,6 +78,8 @@ class CastingEvaluator(Evaluator[Foundry, CastingPlan]):
             dues=self._dues,
             work=[step.work for step in steps],
             origin=problem.start_date,
+            frozen_until=problem.frozen.until if problem.frozen else None,
+            frozen={step.work for step in steps if step.frozen},
         )
 
     @functools.cached_property
@@ -76,11 +88,11 @@ class CastingEvaluator(Evaluator[Foundry, CastingPlan]):
 
     @functools.cached_property
     def _downtime(self) -> dict[str, list[tuple[float, float]]]:
-        problem = self.problem
-        return {
-            name: down_periods((d for d in problem.downtime if d.furnace == name), problem.horizon)
-            for name in (row.furnace for row in problem.furnaces)
-        }
+        """A furnace cannot pause, so the time outside its shifts is downtime too."""
+        problem, names = self.problem, (row.furnace for row in self.problem.furnaces)
+        tables = problem.shifts, problem.downtime
+        calendars = working_times(names, *tables, problem.start_date, problem.horizon, "furnace")
+        return {name: own.absences() for name, own in calendars.items()}
 
     @functools.cached_property
     def _dues(self) -> list[Due]:
@@ -88,7 +100,8 @@ class CastingEvaluator(Evaluator[Foundry, CastingPlan]):
         problem = self.problem
         demand = {row.alloy: [0.0] * problem.days for row in problem.alloys}
         for row in problem.demand:
-            demand[row.alloy][row.day - 1] += row.quantity
+            if row.day <= problem.days:
+                demand[row.alloy][max(row.day, 1) - 1] += row.quantity
         labels = [f"the end of {day_text(problem, day)}" for day in range(1, problem.days + 1)]
         return [
             Due(row.alloy, DAY * day, quantity, row.holding_cost, row.late_cost, labels[day - 1])
@@ -111,10 +124,12 @@ def furnace_costs(steps: list[Step]) -> dict[str, float]:
     """The cost terms that do not depend on stock."""
     production = setup = idle = 0.0
     for step in steps:
-        batch = step.batch
+        batch, work = step.batch, step.work
         if step.recipe is not None:
-            production += step.recipe.run_cost * max(batch.end - batch.start, 0.0)
-            setup += step.recipe.setup(batch.after, step.heel == batch.alloy).cost
+            production += step.recipe.run_cost * max(work.end - work.start, 0.0)
+            hours, cost = step.recipe.setup(batch.after, step.heel == batch.alloy)
+            cut_by_hour_0 = step.frozen and work.setup_start == 0 and work.start < hours - TOLERANCE
+            setup += cost * work.start / hours if cut_by_hour_0 else cost
         if batch.after == "idle":
             idle += step.furnace.idle_cost * max(step.gap, 0.0)
     return {"production": production, "setup": setup, "idle": idle}
@@ -123,10 +138,13 @@ def furnace_costs(steps: list[Step]) -> dict[str, float]:
 def _timing_faults(step: Step) -> Iterator[tuple[str, float, str]]:
     batch, recipe = step.batch, step.recipe
     off_grid = max(abs(time - round(time)) for time in (batch.setup_start, batch.start, batch.end))
-    if off_grid > TOLERANCE:
+    is_exempt = step.frozen and batch.setup_start <= batch.start <= batch.end
+    if off_grid > TOLERANCE and not is_exempt:
         yield "grid", off_grid, "does not keep to whole hours"
     if recipe is None:
         yield "recipe", 1.0, "has no recipe: that furnace cannot make that alloy"
+        return
+    if is_exempt:
         return
     cast, wanted = batch.end - batch.start, recipe.batch_hours
     if abs(cast - wanted) > TOLERANCE:
@@ -141,6 +159,8 @@ def _timing_faults(step: Step) -> Iterator[tuple[str, float, str]]:
 
 def _state_faults(step: Step, schedule: Schedule) -> Iterator[tuple[str, float, str]]:
     batch, after = step.batch, step.batch.after
+    if step.frozen and batch.setup_start <= 0:
+        return
     if step.state == "off" and after != "off":
         yield "state", 1.0, f"says after {after}, but the furnace is still cold"
     elif abs(step.gap) <= TOLERANCE and after != step.state:

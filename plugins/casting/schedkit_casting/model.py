@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from schedkit import Column, Fault, Name, Row, Solution
-from schedkit.timeline import Dated, Downtime
+from schedkit.timeline import Dated, Downtime, Shift, calendar_faults
 
 DAY = 24
 MOST_DAYS = 3660
@@ -20,6 +20,11 @@ SETUP_KINDS = ("off", "idle_same", "idle_other", "on_same", "on_other")
 
 _Hours = Annotated[int, Field(ge=0, le=DAY * MOST_DAYS)]
 _FurnaceName = Annotated[Name, Column("The furnace.", refers_to="furnaces")]
+_AnyFurnace = Annotated[
+    Name | None,
+    Field(alias="machine"),
+    Column("The furnace. Empty means all.", refers_to="furnaces"),
+]
 _AlloyName = Annotated[Name, Column("The alloy.", refers_to="alloys")]
 
 
@@ -96,14 +101,20 @@ class Demand(Row):
     """What leaves stock at the end of a day. Rows for the same alloy and day add up."""
 
     alloy: _AlloyName
-    day: Annotated[int, Field(ge=1), Column("The day it is due, from 1.", "day", moment=True)]
+    day: Annotated[int, Column("The day it is due. If overdue, on day 1.", "day", moment=True)]
     quantity: Annotated[NonNegativeFloat, Column("How much is due.", "t")]
 
 
 class FurnaceDowntime(Downtime):
     """When a furnace must be off."""
 
-    furnace: _FurnaceName
+    furnace: _AnyFurnace = None
+
+
+class FurnaceShift(Shift):
+    """When a furnace may work. One with shifts of its own ignores those for all."""
+
+    furnace: _AnyFurnace = None
 
 
 class Foundry(Dated):
@@ -117,6 +128,7 @@ class Foundry(Dated):
     recipes: tuple[Recipe, ...]
     demand: tuple[Demand, ...]
     downtime: tuple[FurnaceDowntime, ...] = ()
+    shifts: tuple[FurnaceShift, ...] = ()
 
     @property
     def horizon(self) -> int:
@@ -132,14 +144,16 @@ class Foundry(Dated):
             if furnace.initial_state != "off" and furnace.initial_alloy is None:
                 message = f"is missing: a furnace that starts {furnace.initial_state} has a heel"
                 yield Fault(message, "furnaces", number, "initial_alloy")
-        for number, demand in enumerate(self.demand, 1):
-            if demand.day > self.days:
-                message = f"day {demand.day} is past the horizon of {self.days} days"
-                yield Fault(message, "demand", number, "day")
+        yield from calendar_faults(self.shifts, self.downtime, self.start_date, self.horizon)
+        if self.demand and all(row.day > self.days for row in self.demand):
+            message = f"day {self.demand[0].day} is past the horizon of {self.days} days"
+            yield Fault(message + ", as all demand is" * (len(self.demand) > 1), "demand", 1, "day")
 
 
 class Batch(Row):
     """A set-up and the batch that follows it."""
+
+    listed_by = "furnace"
 
     furnace: _FurnaceName
     alloy: _AlloyName

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from schedkit import Violation
-from schedkit_casting.cost import TOLERANCE, CastingEvaluator, Step, furnace_costs
+from schedkit_casting.cost import TOLERANCE, CastingEvaluator, Step, furnace_costs, is_frozen
 from schedkit_casting.model import DAY, After, Batch, CastingPlan, Foundry, Furnace, Recipe, Setup
 
 OFF, IDLE, ON = 0, 1, 2
@@ -101,8 +100,8 @@ class Plant:
     until: float
     fixed_cost: float
     """Their production, set-up and idle cost."""
-    broken: list[Violation]
-    """The rules they break, which no plan can mend."""
+    margins: list[list[float]]
+    """By alloy and day, the shortage that nobody would notice."""
 
     @property
     def horizon(self) -> int:
@@ -111,7 +110,10 @@ class Plant:
     @functools.cached_property
     def forgiven(self) -> list[list[float]]:
         """The shortage to overlook: a little less than the checker does, and rounding errors."""
-        return [[0.99 * TOLERANCE * due + 1e-14 * row[-1] for due in row] for row in self.demanded]
+        return [
+            [0.99 * margin + 1e-14 * demanded[-1] for margin in margins]
+            for margins, demanded in zip(self.margins, self.demanded, strict=True)
+        ]
 
     @functools.cached_property
     def alike(self) -> list[list[int]]:
@@ -157,10 +159,6 @@ class Plant:
         return list(casts.values())
 
 
-def is_frozen(batch: Batch, until: float) -> bool:
-    return batch.setup_start < until - TOLERANCE
-
-
 def prepare(problem: Foundry) -> Plant:
     """The last answer is kept, as one run asks again and again. Do not change it."""
     for known, plant in _LATEST:
@@ -183,7 +181,11 @@ def _prepare(problem: Foundry) -> Plant:
     numbers = {row.alloy: number for number, row in enumerate(problem.alloys)}
     need: list[list[float]] = [[] for _ in numbers]
     demanded: list[list[float]] = [[] for _ in numbers]
-    for level in schedule.levels:
+    margins: list[list[float]] = [[] for _ in numbers]
+    for level, margin in zip(schedule.levels, schedule.margins, strict=True):
+        if level.due.time <= until and level.due.late_cost is None and level.stock < 0:
+            level = level._replace(stock=0.0)  # What is past cannot be mended, and costs nothing.
+        margins[numbers[level.due.item]].append(margin)
         need[numbers[level.due.item]].append(-level.stock)
         demanded[numbers[level.due.item]].append(level.demanded)
     makes: dict[str, dict[int, Make]] = {row.furnace: {} for row in problem.furnaces}
@@ -198,7 +200,6 @@ def _prepare(problem: Foundry) -> Plant:
         down, ready = _whole_hours(schedule.downtime[name]), max(opens, free_since)
         own = dict(sorted(makes[name].items()))
         lines.append(Line(name, furnace.idle_cost, own, down, free_since, ready, state, heel))
-    violations = checker.evaluate(kept).violations if steps else ()
     return Plant(
         days=problem.days,
         alloys=list(numbers),
@@ -210,7 +211,7 @@ def _prepare(problem: Foundry) -> Plant:
         kept=tuple(step.batch for step in steps),
         until=until,
         fixed_cost=sum(furnace_costs(steps).values()),
-        broken=[violation for violation in violations if violation.rule != "shortage"],
+        margins=margins,
     )
 
 
@@ -230,7 +231,11 @@ def _left_by(
 ) -> tuple[int, int, int]:
     """The hour, state and heel in which the last frozen batch, if any, leaves the furnace."""
     if last is not None:
-        return min(max(round(last.batch.end), 0), horizon), ON, numbers[last.batch.alloy]
+        return (
+            min(max(math.ceil(last.batch.end - TOLERANCE), 0), horizon),
+            ON,
+            numbers[last.batch.alloy],
+        )
     if furnace.initial_state == "off" or furnace.initial_alloy is None:
         return 0, OFF, NO_HEEL
     return 0, STATES.index(furnace.initial_state), numbers[furnace.initial_alloy]

@@ -24,8 +24,6 @@ class _Pace(NamedTuple):
 
 def refute(problem: Foundry) -> str | None:
     plant = prepare(problem)
-    if plant.broken:
-        return f"The frozen work already breaks a rule: {plant.broken[0].message}"
     # What no plan may fall below, even with the checker's tolerance.
     needs = {
         alloy: [need - TOLERANCE * due for need, due in zip(needs, demanded, strict=True)]

@@ -6,10 +6,21 @@ from random import Random
 
 import schedkit
 from schedkit.charts import Chart
-from schedkit_lssp import charts, construct, crossover, generate, paper, polish, refute
+from schedkit_lssp import (
+    charts,
+    construct,
+    crossover,
+    doubts,
+    generate,
+    given,
+    handout,
+    paper,
+    polish,
+    refute,
+)
 from schedkit_lssp.cost import LsspEvaluator
 from schedkit_lssp.exact import ExactSettings, share, solve
-from schedkit_lssp.model import Lssp, LsspPlan
+from schedkit_lssp.model import LoosePlan, Lssp, LsspPlan
 from schedkit_lssp.plant import plant_of
 
 __all__ = ["Lssp", "LsspPlan", "LsspPlugin"]
@@ -20,6 +31,7 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
 
     problem = Lssp
     solution = LsspPlan
+    loose_solution = LoosePlan
     evaluator = LsspEvaluator
     settings = {  # noqa: RUF012
         "generate": generate.GeneratorSettings,
@@ -72,6 +84,23 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
 
     def frozen_part(self, solution: LsspPlan, until: float) -> LsspPlan:
         return LsspPlan(runs=tuple(run for run in solution.runs if run.setup_start < until))
+
+    def cut_past(self, problem: Lssp, solution: LsspPlan, until: float) -> LsspPlan:
+        return given.cut_past(problem, solution, until)
+
+    def complete_plan(self, problem: Lssp, plan: LoosePlan, slack: float) -> LsspPlan:
+        return given.complete_plan(problem, plan, slack)
+
+    def doubts(self, problem: Lssp) -> Iterable[schedkit.Fault]:
+        return doubts.doubts(problem)
+
+    def handout(self, problem: Lssp, solution: LsspPlan) -> schedkit.Handout[LsspPlan]:
+        return handout.handout(problem, solution)
+
+    def declines(self, problem: Lssp, algorithm: str) -> str | None:
+        from schedkit_lssp.fragments import beyond_repair
+
+        return beyond_repair(problem) if algorithm == "cpsat" else None
 
     def charts(self, problem: Lssp, solution: LsspPlan) -> Sequence[Chart]:
         return charts.charts(problem, solution)

@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from schedkit_lssp.plant import Checkpoint, Lanes, Line, Lot, Plant
+from schedkit_lssp.checkpoints import Checkpoint
+from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.plant import Plant
 from schedkit_lssp.tidy import delayed
 
 Priority = Sequence[tuple[int, int]]
@@ -26,7 +28,11 @@ class _Offer(NamedTuple):
 def first_lanes(plant: Plant) -> Lanes:
     lanes = construct(plant, by_due_time(plant))
     # The paper starts everything at once. With a storage limit, that would fill the store.
-    return lanes if plant.storage is None else delayed(plant, lanes)
+    return delayed(plant, lanes) if any(_lacks_room(plant, p) for p in plant.wanted) else lanes
+
+
+def _lacks_room(plant: Plant, product: int) -> bool:
+    return plant.storage is not None or plant.checkpoints[product][-1].ceiling < math.inf
 
 
 def by_due_time(plant: Plant) -> list[tuple[int, int]]:
@@ -34,7 +40,7 @@ def by_due_time(plant: Plant) -> list[tuple[int, int]]:
         (point.time, point.late_cost is not None, product, number)
         for product, points in enumerate(plant.checkpoints)
         for number, point in enumerate(points)
-        if point.demanded > 0
+        if point.demanded > 0 or point.aim > 0
     ]
     return [(product, number) for _, _, product, number in sorted(orders)]
 
@@ -48,9 +54,9 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
         points = plant.checkpoints[product]
         point = points[number]
         # Where room is short and lateness only costs money, nothing is made ahead.
-        waits = plant.storage is not None and number > 0 and point.late_cost is not None
+        waits = number > 0 and point.least == -math.inf and _lacks_room(plant, product)
         release = points[number - 1].time if waits else 0.0
-        while (missing := point.need - made[product]) > 1e-9 * point.demanded and room > 0:
+        while (missing := point.need + point.aim - made[product]) > point.slack / 10 and room > 0:
             chosen = None
             for setup_cost, unit_cost, machine in makers[product]:
                 if (
@@ -70,6 +76,8 @@ def construct(plant: Plant, priority: Priority) -> Lanes:
             room -= len(chosen.lots)
             rate = plant.lines[chosen.machine].recipes[product].rate
             made[product] += rate * math.fsum(lot.length for lot in chosen.lots)
+        if point.loses:
+            made[product] = max(made[product], point.need)
     return lanes
 
 
@@ -77,11 +85,8 @@ def _cheapest_first(plant: Plant) -> list[list[tuple[float, float, int]]]:
     """By product, each machine's least set-up cost and unit cost, which rule most machines out."""
     makers: list[list[tuple[float, float, int]]] = [[] for _ in plant.products]
     for machine, line in enumerate(plant.lines):
-        least = {product: recipe.setup.cost for product, recipe in line.recipes.items()}
-        for (_, product), setup in line.changeovers.items():
-            least[product] = min(least[product], setup.cost)
         for product, recipe in line.recipes.items():
-            makers[product].append((least[product], recipe.run_cost / recipe.rate, machine))
+            makers[product].append((recipe.setup.cost, recipe.run_cost / recipe.rate, machine))
     return [sorted(own) for own in makers]
 
 
@@ -99,24 +104,29 @@ def _offer(
     recipe = line.recipes[product]
     free, previous = (booked[-1].end, booked[-1].product) if booked else (line.ready, line.product)
     hours, cost, lots = missing / recipe.rate, 0.0, list[Lot]()
-    while hours > plant.instant and len(lots) < min(line.runs_left - len(booked), room):
-        lot = _next_lot(plant, line, previous, product, max(free, release), hours, point.time)
+    release, due = line.calendar.worked(release), line.calendar.worked(point.time)
+    while hours > plant.instant / 100 and len(lots) < min(line.runs_left - len(booked), room):
+        lot = _next_lot(plant, line, previous, product, max(free, release), hours, due)
         if lot is None:
             break
         lots.append(lot)
         cost += line.setup(previous, product).cost + recipe.run_cost * lot.length
-        hours -= lot.hours_by(point.time)
+        hours -= lot.hours_by(due)
         free, previous = lot.end, product
-    return _Offer(hours > plant.instant, cost, machine, lots)
+    return _Offer(hours > plant.instant / 100, cost, machine, lots)
 
 
 def _next_lot(
     plant: Plant, line: Line, previous: int, product: int, free: float, hours: float, due: float
 ) -> Lot | None:
-    setup, least = line.setup(previous, product).time, line.min_run(previous, product)
+    if not line.allows(previous, product):
+        return None
+    recipe, setup = line.recipes[product], line.setup(previous, product).time
+    least = max(line.min_run(previous, product), plant.instant)
     begins, stops = line.opening(free, setup + max(least, 100 * plant.instant))
     start = begins + setup
-    length = max(least, min(hours, line.recipes[product].max_run, due - start, stops - start))
-    if min(due - start, length) < plant.instant or start + length > plant.horizon:
+    fits = recipe.lots_down(min(recipe.max_run, stops - start))
+    length = max(least, min(recipe.lots_up(min(hours, due - start)), fits))
+    if due - start < plant.instant or start + length > line.horizon + plant.instant / 100:
         return None
     return Lot(product, start, start + length)

@@ -1,131 +1,171 @@
 """The plain checker."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from schedkit import Evaluation, Evaluator, Violation
-from schedkit.timeline import Due, Schedule, Work, down_periods
-from schedkit_lssp.model import Changeover, Lssp, LsspPlan, Machine, Order, Recipe
+from schedkit.timeline import Changeovers, Schedule, Work, working_times
+from schedkit_lssp.demand import merged_orders, stock_rules
+from schedkit_lssp.model import Lssp, LsspPlan, Machine, Recipe
 
 TOLERANCE = 1e-6
+LOT_TOLERANCE = 1e-4
+
+Breach = tuple[str, float, str]
 
 
 class LsspEvaluator(Evaluator[Lssp, LsspPlan]):
     def __init__(self, problem: Lssp) -> None:
         super().__init__(problem)
-        self._recipes = {(row.machine, row.product): row for row in problem.recipes}
-        self._changeovers: dict[tuple[str, str | None, str], Changeover] = {
-            (row.machine, row.from_product, row.to_product): row for row in problem.changeovers
-        }
-        self._dues = merged_orders(problem)
-        self._downtime = {
-            machine.machine: down_periods(
-                (row for row in problem.downtime if row.machine == machine.machine), problem.horizon
-            )
-            for machine in problem.machines
-        }
+        self.machines = {row.machine: row for row in problem.machines}
+        self.recipes = {(row.machine, row.product): row for row in problem.recipes}
+        self.changeovers = Changeovers(problem.changeovers, problem.attributes, problem.switches)
+        self.calendars = working_times(
+            self.machines, problem.shifts, problem.downtime, problem.start_date, problem.horizon
+        )
+        self.lot_sizes = {row.product: row.lot_size for row in problem.products}
+        self._dues, self._rules = merged_orders(problem), stock_rules(problem)
+
+    def rate(self, machine: str, product: str) -> float:
+        """A run without a recipe makes nothing."""
+        recipe = self.recipes.get((machine, product))
+        return recipe.rate * self.machines[machine].efficiency if recipe else 0.0
+
+    def setup(self, previous: str | None, recipe: Recipe) -> Changeovers.Setup:
+        return self.changeovers.setup(recipe.machine, previous, own_setup(recipe))
 
     def schedule(self, solution: LsspPlan) -> Schedule:
-        """A run without a recipe makes nothing."""
-        work = []
-        for run in solution.runs:
-            recipe = self._recipes.get((run.machine, run.product))
-            rate = recipe.rate if recipe else 0.0
-            work.append(Work(run.machine, run.product, run.setup_start, run.start, run.end, rate))
+        """Its work is in the order of the runs. Of frozen work, only what follows hour 0 counts."""
         problem = self.problem
-        stock = {row.product: row.initial_stock for row in problem.products}
+        until = problem.frozen.until if problem.frozen else None
+        work, frozen = [], set()
+        for run in solution.runs:
+            is_frozen = until is not None and run.setup_start < until
+            times = run.setup_start, run.start, run.end
+            if is_frozen:
+                times = max(run.setup_start, 0.0), max(run.start, 0.0), max(run.end, 0.0)
+            work.append(Work(run.machine, run.product, *times, self.rate(run.machine, run.product)))
+            if is_frozen:
+                frozen.add(work[-1])
         return Schedule(
-            problem.horizon, self._downtime, stock, self._dues, work, problem.start_date
+            horizon=problem.horizon,
+            downtime={name: calendar.stops for name, calendar in self.calendars.items()},
+            opening_stock={row.product: row.initial_stock for row in problem.products},
+            dues=self._dues,
+            work=work,
+            origin=problem.start_date,
+            calendars=self.calendars,
+            rules=self._rules,
+            frozen_until=until,
+            frozen=frozen,
         )
 
     def evaluate(self, solution: LsspPlan) -> Evaluation:
         schedule = self.schedule(solution)
         costs = {"production": 0.0, "setup": 0.0, **schedule.stock_costs()}
-        violations: list[Violation] = []
-        queues: dict[str, list[Work]] = {row.machine: [] for row in self.problem.machines}
+        breaches: list[tuple[Work, str, float, str]] = []
+        others = list(_storage_rule(schedule, self.problem.storage))
+        queues: dict[str, list[Work]] = {name: [] for name in self.machines}
         for run in sorted(schedule.work, key=lambda run: (run.start, run.end)):
             queues[run.machine].append(run)
         for machine in self.problem.machines:
             previous = machine.initial_product
             for run in queues[machine.machine]:
-                if recipe := self._recipes.get((run.machine, run.item)):
-                    setup = self._changeovers.get((run.machine, previous, run.item), recipe)
-                    costs["setup"] += setup.setup_cost
-                    costs["production"] += recipe.run_cost * max(run.end - run.start, 0.0)
-                    violations += _run_rules(schedule, run, machine, recipe, setup, previous)
-                else:
-                    violations.append(schedule.breach(run, "recipe", 1.0, "has no recipe"))
+                found = self._price(run, previous, run in schedule.frozen, costs)
+                breaches += [(run, *breach) for breach in found]
                 previous = run.item
-            violations += _count_rule(machine, queues[machine.machine])
-        violations += schedule.violations()
-        violations += _storage_rule(schedule, self.problem.storage)
-        return Evaluation(costs, violations)
+            others += _count_rule(machine, queues[machine.machine])
+        return schedule.verdict(costs, breaches, others)
+
+    def _price(
+        self, run: Work, previous: str | None, frozen: bool, costs: dict[str, float]
+    ) -> list[Breach]:
+        """Add the run's own costs, and return the rules that it breaks."""
+        recipe = self.recipes.get((run.machine, run.item))
+        if recipe is None:
+            return [("recipe", 1.0, "has no recipe")]
+        setup, calendar = self.setup(previous, recipe), self.calendars[run.machine]
+        setting_up, length = (
+            calendar.hours(run.setup_start, run.start),
+            calendar.hours(run.start, run.end),
+        )
+        cut_by_hour_0 = frozen and run.setup_start == 0 and 0 <= setting_up < setup.time - TOLERANCE
+        costs["setup"] += setup.cost * (setting_up / setup.time if cut_by_hour_0 else 1.0)
+        costs["production"] += recipe.hourly_cost * max(length, 0.0)
+        breaches: list[Breach] = []
+        if setup.forbidden:
+            breaches.append(("forbidden", 1.0, f"may not follow {previous}"))
+        if frozen and min(setting_up, length) >= 0:
+            return breaches
+        if abs(setting_up - setup.time) > TOLERANCE:
+            text = f"has a set-up of {setting_up:.6g} h, but it takes {setup.time:.6g} h"
+            breaches.append(("setup_time", abs(setting_up - setup.time), text))
+        least, most = recipe.run_limits(self.machines[run.machine])
+        resumes = previous == run.item and setup.time == 0 and setup.cost == 0
+        breaches += _length_rules(length, 0.0 if resumes else least, most)
+        return [*breaches, *_lot_rule(run.rate * length, self.lot_sizes[run.item])]
 
 
-def merged_orders(problem: Lssp) -> list[Due]:
-    """One order per product and due time, in order of time, with its holding cost filled in."""
-    rows: dict[str, dict[float, list[Order]]] = {row.product: {} for row in problem.products}
-    for order in sorted(problem.orders, key=lambda order: order.due):
-        rows[order.product].setdefault(order.due, []).append(order)
-    dues = []
-    for product in problem.products:
-        times = list(rows[product.product])
-        for time, following in zip(times, [*times[1:], problem.horizon], strict=False):
-            same = rows[product.product][time]
-            holding = same[0].holding_cost
-            if holding is None:
-                holding = product.holding_rate * (following - time)
-            quantity = math.fsum(order.quantity for order in same)
-            dues.append(Due(product.product, time, quantity, holding, same[0].late_cost))
-    return dues
+def own_setup(recipe: Recipe) -> Changeovers.Own:
+    return Changeovers.Own(recipe.product, recipe.setup_time, recipe.setup_cost, recipe.hourly_cost)
 
 
-def _run_rules(
-    schedule: Schedule,
-    run: Work,
-    machine: Machine,
-    recipe: Recipe,
-    setup: Recipe | Changeover,
-    previous: str | None,
-) -> Iterator[Violation]:
-    given, length = run.start - run.setup_start, run.end - run.start
-    least, most = recipe.run_limits(machine)
-    resumes = previous == run.item and setup.setup_time == 0 and setup.setup_cost == 0
-    if abs(given - setup.setup_time) > TOLERANCE:
-        text = f"has a set-up of {given:.6g} h, but it takes {setup.setup_time:.6g} h"
-        yield schedule.breach(run, "setup_time", abs(given - setup.setup_time), text)
+def _length_rules(length: float, least: float, most: float) -> Iterator[Breach]:
     if length <= 0:
-        yield schedule.breach(run, "positive_length", -length, "does not end after it starts")
-    elif length < least - TOLERANCE and not resumes:
+        yield "positive_length", -length, "does not end after it starts, in working hours"
+    elif length < least - TOLERANCE:
         text = f"runs for {length:.6g} h, less than the minimum of {least:.6g} h"
-        yield schedule.breach(run, "min_run", least - length, text)
+        yield "min_run", least - length, text
     elif length > most + TOLERANCE:
         text = f"runs for {length:.6g} h, more than the maximum of {most:.6g} h"
-        yield schedule.breach(run, "max_run", length - most, text)
+        yield "max_run", length - most, text
 
 
-def _count_rule(machine: Machine, runs: Sequence[Work]) -> Iterator[Violation]:
+def _lot_rule(quantity: float, lot_size: float | None) -> Iterator[Breach]:
+    if lot_size is not None and quantity > 0:
+        off = abs(quantity / lot_size - max(round(quantity / lot_size), 1))
+        if off > LOT_TOLERANCE:
+            text = f"makes {quantity:.6g}, which is no whole number of lots of {lot_size:.6g}"
+            yield "lot_size", off * lot_size, text
+
+
+def _count_rule(machine: Machine, runs: Sequence[Work]) -> Iterator[tuple[float, Violation]]:
     if machine.max_setups is not None and len(runs) > machine.max_setups:
         message = f"{machine.machine} makes {len(runs)} runs, but may make {machine.max_setups}."
-        yield Violation("max_setups", machine.machine, len(runs) - machine.max_setups, message)
+        extra = len(runs) - machine.max_setups
+        yield (
+            runs[-1].setup_start + TOLERANCE,
+            Violation("max_setups", machine.machine, extra, message),
+        )
 
 
-def _storage_rule(schedule: Schedule, storage: float | None) -> Iterator[Violation]:
+def _storage_rule(schedule: Schedule, storage: float | None) -> Iterator[tuple[float, Violation]]:
     if storage is None:
         return
     times = sorted({due.time for due in schedule.dues})
-    leaving = {(due.item, due.time): due.quantity for due in schedule.dues}
+    levels = {(level.due.item, level.due.time): level for level in schedule.levels}
     stored = dict.fromkeys(times, 0.0)
     demanded = dict.fromkeys(times, 0.0)
-    for product, opening in schedule.opening_stock.items():
+    for product, base in schedule.opening_stock.items():
         gone = 0.0
         for time, made in zip(times, schedule.made(product, times), strict=True):
-            gone += leaving.get((product, time), 0.0)
-            stored[time] += max(opening + made - gone, 0.0)
+            if level := levels.get((product, time)):
+                base, gone = schedule.left(level) - made, level.demanded
+            stored[time] += max(base + made, 0.0)
             demanded[time] += gone
     for time, total in stored.items():
         # With no storage at all, the limit gives the tolerance no scale.
         if total - storage > TOLERANCE * (storage or demanded[time]):
             when = schedule.when(time)
             message = f"At {when} the stock is {total:.6g}, but only {storage:.6g} can be stored."
-            yield Violation("storage", when, total - storage, message)
+            yield time, Violation("storage", when, total - storage, message)
+
+
+_latest: list[LsspEvaluator] = []
+
+
+def checker_of(problem: Lssp) -> LsspEvaluator:
+    """Remembers the last instance's, whose tables may take a while to index."""
+    known = _latest[:]
+    if not known or known[0].problem is not problem:
+        known = _latest[:] = [LsspEvaluator(problem)]
+    return known[0]

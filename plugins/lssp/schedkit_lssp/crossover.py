@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from random import Random
 
-from schedkit_lssp.plant import Lanes, Line, Lot, Plant
+from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.plant import Plant
 
 
 def crossover(plant: Plant, mother: Lanes, father: Lanes, rng: Random) -> Lanes:
@@ -19,7 +20,8 @@ def crossover(plant: Plant, mother: Lanes, father: Lanes, rng: Random) -> Lanes:
 
 def _window(plant: Plant, rng: Random) -> Callable[[int, Lot], bool]:
     opens, closes = sorted(rng.uniform(-0.2, 1.0) * plant.horizon for _ in range(2))
-    return lambda _, lot: opens <= lot.start < closes
+    clocks = [line.calendar.begins for line in plant.lines]
+    return lambda machine, lot: opens <= clocks[machine](lot.start) < closes
 
 
 def _machines(plant: Plant, rng: Random) -> Callable[[int, Lot], bool]:

@@ -7,27 +7,47 @@ from itertools import pairwise
 
 from schedkit import Fragment
 from schedkit.timeline import Shop
+from schedkit_lssp.line import Line, Lot
 from schedkit_lssp.model import Lssp, LsspPlan
-from schedkit_lssp.plant import Line, Lot, Plant, plant_of
+from schedkit_lssp.plant import Plant, plant_of
 
 _TICKS_PER_RUN = 16
 _MOST_TICKS = 1e7
 
 
 def fragments(problem: Lssp) -> Mapping[str, Fragment[LsspPlan]]:
-    return _Lines(plant_of(problem)).fragments()
+    return {} if beyond_repair(problem) else _Lines(plant_of(problem)).fragments()
+
+
+def beyond_repair(problem: Lssp) -> str | None:
+    """What the instance has that the CP-SAT model lacks."""
+    columns = ("lot_size", "lost_cost", "safety_stock", "max_stock", "closing_stock")
+    lacking = [
+        name for name in columns if any(getattr(row, name) is not None for row in problem.products)
+    ]
+    if not plant_of(problem).one_clock:
+        lacking.append("shifts or pauses that differ between machines")
+    return f"its model does not cover {', '.join(lacking)}; use auto" if lacking else None
 
 
 class _Lines(Shop[LsspPlan]):
     def __init__(self, plant: Plant) -> None:
-        self._plant = plant
-        needs = [[Shop.Need(*point[:4]) for point in points] for points in plant.checkpoints]
+        self._plant, first = plant, plant.lines[0]
+        needs = [
+            [
+                Shop.Need(time, point.need, point.holding_cost, point.late_cost)
+                for time, point in zip(times, points, strict=True)
+            ]
+            for times, points in zip(first.due_times, plant.checkpoints, strict=True)
+        ]
         machines = [_machine(line) for line in plant.lines]
-        super().__init__(machines, needs, plant.horizon, _tick(plant), plant.storage)
+        super().__init__(machines, needs, first.horizon, _tick(plant), plant.storage)
 
     def setups(self, machine: int, previous: int | None, item: int) -> Sequence[Shop.Setup]:
         line = self._plant.lines[machine]
         before = line.product if previous is None else previous
+        if not line.allows(before, item):
+            return []
         return [Shop.Setup(*line.setup(before, item), shortest_job=line.min_run(before, item))]
 
     def jobs(self, solution: LsspPlan) -> list[list[Shop.Job]]:

@@ -6,16 +6,24 @@ from typing import Annotated
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from schedkit import Column, Fault, Name, Row, Solution
-from schedkit.timeline import Dated, Downtime
+from schedkit.timeline import (
+    Attribute,
+    Changeover,
+    Dated,
+    MachineDowntime,
+    MachineShift,
+    Switch,
+    calendar_faults,
+)
 
 MachineName = Annotated[Name, Column("The machine.", refers_to="machines")]
 ProductName = Annotated[Name, Column("The product.", refers_to="products")]
-SetupTime = Annotated[NonNegativeFloat, Column("How long the set-up takes.", "h")]
-SetupCost = Annotated[NonNegativeFloat, Column("What the set-up costs.", "money")]
+Amount = NonNegativeFloat | None
 
+DEFAULT_REVIEW = 24.0
 _LONGEST_HORIZON = 1e8
-_MOST_DOWN_PERIODS = 200_000
 _MOST_PAIRS = 2_000_000
+_HOURLY = "money per unit and hour"
 
 
 class Product(Row):
@@ -23,8 +31,38 @@ class Product(Row):
     product: Annotated[Name, Column("Its name.")]
     initial_stock: Annotated[NonNegativeFloat, Column("The stock at hour 0.", "units")] = 0.0
     holding_rate: Annotated[
-        NonNegativeFloat, Column("For orders without a holding_cost.", "money per unit and hour")
+        NonNegativeFloat, Column("For stock, where no order has a holding_cost.", _HOURLY)
     ] = 0.0
+    late_rate: Annotated[Amount, Column("For a backlog. Allows late, but not never.", _HOURLY)] = (
+        None
+    )
+    unmet_cost: Annotated[
+        Amount, Column("For a backlog at the horizon, which it allows.", "money per unit")
+    ] = None
+    lost_cost: Annotated[
+        Amount, Column("If given, a shortage is a lost sale at this price.", "money per unit")
+    ] = None
+    safety_stock: Annotated[Amount, Column("The stock to keep at all times.", "units")] = None
+    safety_rate: Annotated[
+        Amount, Column("For what the safety stock lacks. Empty forbids a lack.", _HOURLY)
+    ] = None
+    max_stock: Annotated[Amount, Column("The most stock.", "units")] = None
+    closing_stock: Annotated[Amount, Column("The least stock at the horizon.", "units")] = None
+    lot_size: Annotated[
+        PositiveFloat | None, Column("A run makes a whole number of these.", "units")
+    ] = None
+
+    @property
+    def needs_review(self) -> bool:
+        """Whether any of its columns asks for stock to be counted between its orders."""
+        given = (
+            self.late_rate,
+            self.unmet_cost,
+            self.safety_stock,
+            self.max_stock,
+            self.closing_stock,
+        )
+        return any(value is not None for value in given)
 
 
 class Machine(Row):
@@ -36,6 +74,7 @@ class Machine(Row):
     initial_product: Annotated[
         Name | None, Column("What it is set up for at hour 0.", refers_to="products")
     ] = None
+    efficiency: Annotated[PositiveFloat, Column("Multiplies its rates.")] = 1.0
 
 
 class Recipe(Row):
@@ -43,11 +82,20 @@ class Recipe(Row):
     machine: MachineName
     product: ProductName
     rate: Annotated[PositiveFloat, Column("How fast it is made.", "units per hour")]
-    run_cost: Annotated[NonNegativeFloat, Column("The cost of running.", "money per hour")]
-    setup_time: SetupTime
-    setup_cost: SetupCost
+    run_cost: Annotated[
+        Amount,
+        Column("The cost of running. Give it in every row, or in none for 1.", "money per hour"),
+    ] = None
+    setup_time: Annotated[Amount, Column("How long the set-up takes, or 0.", "h")] = None
+    setup_cost: Annotated[
+        Amount, Column("What the set-up costs. By default its hours at the run_cost.", "money")
+    ] = None
     min_run: Annotated[NonNegativeFloat | None, Column("Overrides the machine's.", "h")] = None
     max_run: Annotated[PositiveFloat | None, Column("Overrides the machine's.", "h")] = None
+
+    @property
+    def hourly_cost(self) -> float:
+        return 1.0 if self.run_cost is None else self.run_cost
 
     def run_limits(self, machine: Machine) -> tuple[float, float]:
         least = machine.min_run if self.min_run is None else self.min_run
@@ -56,7 +104,9 @@ class Recipe(Row):
 
 class Order(Row):
     product: ProductName
-    due: Annotated[NonNegativeFloat, Column("When it leaves stock.", "h", moment=True, closes=True)]
+    due: Annotated[
+        float, Column("When it leaves stock. If overdue, at hour 0.", "h", moment=True, closes=True)
+    ]
     quantity: Annotated[NonNegativeFloat, Column("How much is ordered.", "units")]
     holding_cost: Annotated[
         NonNegativeFloat | None,
@@ -64,25 +114,9 @@ class Order(Row):
     ] = None
     late_cost: Annotated[
         NonNegativeFloat | None,
-        Column("For stock short then. Empty forbids a shortage.", "money per unit"),
+        Column("Paid once, for stock short then. Also allows a shortage.", "money per unit"),
     ] = None
-
-
-class Changeover(Row):
-    key = ("machine", "from_product", "to_product")
-    machine: MachineName
-    from_product: Annotated[Name, Column("The product before.", refers_to="products")]
-    to_product: Annotated[Name, Column("The product after.", refers_to="products")]
-    setup_time: SetupTime
-    setup_cost: SetupCost
-
-
-class _OnMachine(Row):
-    machine: MachineName
-
-
-class MachineDowntime(Downtime, _OnMachine):
-    pass
+    order: Annotated[Name | None, Column("Its number or name, for the plan to show.")] = None
 
 
 class Lssp(Dated):
@@ -95,7 +129,13 @@ class Lssp(Dated):
         Column("When all work ends.", "h", moment=True, closes=True),
     ]
     storage: Annotated[
-        NonNegativeFloat | None, Column("The most stock of all products at a due time.", "units")
+        NonNegativeFloat | None, Column("The most stock of all products at a checkpoint.", "units")
+    ] = None
+    review: Annotated[
+        PositiveFloat | None, Column("How often stock is counted, besides at due times.", "h")
+    ] = None
+    late_rate: Annotated[
+        Amount, Column("For products with no late_rate or lost_cost of their own.", _HOURLY)
     ] = None
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
@@ -103,10 +143,29 @@ class Lssp(Dated):
     orders: tuple[Order, ...]
     changeovers: tuple[Changeover, ...] = ()
     downtime: tuple[MachineDowntime, ...] = ()
+    shifts: tuple[MachineShift, ...] = ()
+    attributes: tuple[Attribute, ...] = ()
+    switches: tuple[Switch, ...] = ()
+
+    @property
+    def review_hours(self) -> float | None:
+        """The `review`, or its default if some column needs one."""
+        needed = self.late_rate is not None or any(row.needs_review for row in self.products)
+        return self.review or (DEFAULT_REVIEW if needed else None)
 
     def faults(self) -> Iterator[Fault]:
-        yield from self._order_faults()
+        yield from calendar_faults(self.shifts, self.downtime, self.start_date, self.horizon)
         yield from self._size_faults()
+        if self.orders and all(order.due > self.horizon for order in self.orders):
+            message = f"{self.orders[0].due:g} is past the horizon ({self.horizon:g})"
+            yield Fault(
+                message + ", as all orders are" * (len(self.orders) > 1), "orders", 1, "due"
+            )
+        unpriced = [n for n, recipe in enumerate(self.recipes, 1) if recipe.run_cost is None]
+        for number in unpriced if len(unpriced) < len(self.recipes) else ():
+            yield Fault(
+                "is missing; give it in every row or in none", "recipes", number, "run_cost"
+            )
         machines = {machine.machine: machine for machine in self.machines}
         for number, machine in enumerate(self.machines, 1):
             if machine.max_run is not None and machine.min_run > machine.max_run:
@@ -119,36 +178,50 @@ class Lssp(Dated):
                 message = f"makes the shortest run ({least:g}) longer than the longest ({most:g})"
                 yield Fault(message, "recipes", number, column)
 
-    def _order_faults(self) -> Iterator[Fault]:
-        first_rows: dict[tuple[str, float], int] = {}
-        for number, order in enumerate(self.orders, 1):
-            if order.due > self.horizon:
-                message = f"{order.due:g} is past the horizon ({self.horizon:g})"
-                yield Fault(message, "orders", number, "due")
-            first = first_rows.setdefault((order.product, order.due), number)
-            for column in ("holding_cost", "late_cost"):
-                if getattr(order, column) != getattr(self.orders[first - 1], column):
-                    message = f"differs from row {first}, which has the same product and due time"
-                    yield Fault(message, "orders", number, column)
-
     def _size_faults(self) -> Iterator[Fault]:
-        repeats = sum(self.horizon / 168 for row in self.downtime if row.repeat)
-        if repeats > _MOST_DOWN_PERIODS:
-            yield Fault(f"repeats more than {_MOST_DOWN_PERIODS:,} times in all", "downtime")
         if len(self.machines) * len(self.products) > _MOST_PAIRS:
             yield Fault(f"products × machines must be at most {_MOST_PAIRS:,}", "products")
-        due_times = len({order.due for order in self.orders})
-        if self.storage is not None and due_times * len(self.products) > _MOST_PAIRS:
+        reviews = self.horizon / self.review_hours if self.review_hours else 0
+        due_times = len({order.due for order in self.orders}) + reviews
+        if reviews * len(self.products) > _MOST_PAIRS:
+            message = f"needs products × reviews to be at most {_MOST_PAIRS:,}; make it longer"
+            yield Fault(message, column="review")
+        elif self.storage is not None and due_times * len(self.products) > _MOST_PAIRS:
             message = f"needs products × different due times to be at most {_MOST_PAIRS:,}"
             yield Fault(message, column="storage")
 
 
-class ProductionRun(Row):
+class LooseRun(Row):
+    """A run as a plant may give it: without `setup_start`, or with `quantity` in place of `end`."""
+
     machine: MachineName
     product: ProductName
-    setup_start: Annotated[float, Column("When the set-up starts.", "h", moment=True)]
+    setup_start: Annotated[float | None, Column("When the set-up starts.", "h", moment=True)] = None
     start: Annotated[float, Column("When production starts.", "h", moment=True)]
+    end: Annotated[float | None, Column("When production ends.", "h", moment=True)] = None
+    quantity: Annotated[Amount, Column("What it makes. It counts only without an end.")] = None
+    orders: Annotated[str | None, Column("The orders that it serves.")] = None
+
+
+class ProductionRun(LooseRun):
+    """Its `quantity` and `orders` follow from the plan, and take no part in comparing runs."""
+
+    listed_by = "machine"
+    setup_start: Annotated[float, Column("When the set-up starts.", "h", moment=True)]
     end: Annotated[float, Column("When production ends.", "h", moment=True)]
+
+    def _decisions(self) -> tuple[str, str, float, float, float]:
+        return self.machine, self.product, self.setup_start, self.start, self.end
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ProductionRun) and self._decisions() == other._decisions()
+
+    def __hash__(self) -> int:
+        return hash(self._decisions())
+
+
+class LoosePlan(Solution):
+    runs: tuple[LooseRun, ...]
 
 
 class LsspPlan(Solution):

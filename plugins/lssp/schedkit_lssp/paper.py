@@ -11,9 +11,11 @@ from pydantic import PositiveInt
 from schedkit import Column, Rank, Run, Settings
 from schedkit.solvers import LinearModel
 from schedkit_lssp.construct import Priority, by_due_time, construct
+from schedkit_lssp.flows import Flows
+from schedkit_lssp.line import Lanes, Line, Lot
 from schedkit_lssp.model import Lssp, LsspPlan
-from schedkit_lssp.plant import Lanes, Line, Lot, Plant, plant_of
-from schedkit_lssp.polish import Flows, retime
+from schedkit_lssp.plant import Plant, plant_of
+from schedkit_lssp.polish import retime
 from schedkit_lssp.stock import Stock
 from schedkit_lssp.tidy import delayed
 
@@ -81,13 +83,13 @@ def _best_starts(run: Run[Lssp, LsspPlan], plant: Plant, earliest: Lanes) -> Lan
             opens, closes = line.stretch((lot.start + lot.end) / 2)
             low = min(max(early.start, opens + setup), lot.start)
             high = min(
-                early.start + stock.slack(early, rate), min(closes, plant.horizon) - lot.length
+                early.start + stock.slack(line, early), min(closes, line.horizon) - lot.length
             )
             start = model.variable(low, max(high, lot.start))
             model.hint[start] = lot.start
             if number:
                 model.require([(1, start), (-1, starts[-1][-1])], lots[number - 1].length + setup)
-            _add_production(model, flows, stock.times[lot.product], lot, rate, start)
+            _add_production(model, flows, line.due_times[lot.product], lot, rate, start)
             starts[-1].append(start)
     flows.add_to(model, Stock(plant, late))
     values = model.solve(run).values

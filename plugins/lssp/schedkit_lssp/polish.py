@@ -7,9 +7,12 @@ import math
 import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from schedkit.solvers import LinearModel
-from schedkit_lssp.plant import Lanes, Line, Lot, Plant
+from schedkit_lssp.flows import Flows
+from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.plant import Plant
 from schedkit_lssp.stock import Stock
 from schedkit_lssp.tidy import tidy
 
@@ -17,8 +20,6 @@ _MOST_ROUNDS = 8
 # About how much longer a round takes than tidying alone.
 _ROUND_PER_TIDY = 4
 _WORTHWHILE = 1e-7
-# How much dearer than anything else a unit of a broken rule is.
-_PENALTY = 1e3
 
 
 def polish(plant: Plant, lanes: Lanes, seconds: float) -> Lanes:
@@ -46,14 +47,22 @@ def polish(plant: Plant, lanes: Lanes, seconds: float) -> Lanes:
     return lanes
 
 
-def retime(plant: Plant, lanes: Lanes, seconds: float = math.inf) -> Lanes | None:
-    """No rule ends up more broken than it was. Resumed pieces may vanish."""
+def retime(
+    plant: Plant, lanes: Lanes, seconds: float = math.inf, reach: float = math.inf
+) -> Lanes | None:
+    """No rule ends up more broken than it was, and no time moves by more than `reach`.
+
+    Resumed pieces may vanish, and whole lots stay as they are.
+    """
     model, stock = LinearModel(), Stock(plant, lanes)
     flows = Flows(plant)
     variables = [
-        _add_machine(model, plant, line, lots, stock.times, flows)
+        _add_machine(model, plant, line, lots, flows)
         for line, lots in zip(plant.lines, lanes, strict=True)
     ]
+    for lot, (start, end) in zip(chain(*lanes), chain(*variables), strict=True):
+        for variable, now in ((start, lot.start), (end, lot.end)) if reach < math.inf else ():
+            model.require([(1, variable)], now - reach, now + reach)
     flows.add_to(model, stock)
     values = model.solve_lp(seconds).values
     if values is None:
@@ -71,57 +80,11 @@ def retime(plant: Plant, lanes: Lanes, seconds: float = math.inf) -> Lanes | Non
     ]
 
 
-class Flows:
-    """What is made between one checkpoint and the next, and the stock that follows from it."""
-
-    def __init__(self, plant: Plant) -> None:
-        self._plant = plant
-        self._terms: list[list[list[tuple[float, int]]]] = [
-            [[] for _ in range(len(own) + 1)] for own in plant.checkpoints
-        ]
-        self._constants = [[0.0] * (len(own) + 1) for own in plant.checkpoints]
-
-    def add(self, product: int, number: int, constant: float, *terms: tuple[float, int]) -> None:
-        self._constants[product][number] += constant
-        self._terms[product][number] += terms
-
-    def add_to(self, model: LinearModel, stock: Stock) -> None:
-        plant, penalty = self._plant, _PENALTY * self._dearest_unit()
-        stored: list[list[tuple[float, int]]] = [[] for _ in stock.stored]
-        for product, points in enumerate(plant.checkpoints):
-            carried, needed = list[tuple[float, int]](), 0.0
-            for number, point in enumerate(points):
-                kept = model.variable(cost=point.holding_cost)
-                level = [(1.0, kept)]
-                if point.late_cost is not None:
-                    level.append((-1.0, model.variable(cost=point.late_cost)))
-                elif (short := -stock.levels[product][number]) > 1e-11 * point.demanded:
-                    level.append((-1.0, model.variable(high=short, cost=penalty)))
-                net = point.need - needed - self._constants[product][number]
-                inflow = [*self._terms[product][number], *carried]
-                model.require([*inflow, *((-sign, part) for sign, part in level)], net, net)
-                carried, needed = level, point.need
-                if stored:
-                    stored[number].append((1.0, kept))
-        for terms, total in zip(stored, stock.stored, strict=True):
-            limit = plant.storage or 0.0
-            if total > limit * (1 + 1e-11):
-                terms.append((-1.0, model.variable(high=total - limit, cost=penalty)))
-            model.require(terms, high=limit)
-
-    def _dearest_unit(self) -> float:
-        recipes = (recipe for line in self._plant.lines for recipe in line.recipes.values())
-        points = (point for own in self._plant.checkpoints for point in own)
-        making = max((recipe.run_cost / recipe.rate for recipe in recipes), default=0.0)
-        return making + max((p.holding_cost + (p.late_cost or 0) for p in points), default=0) or 1.0
-
-
 def _add_machine(
     model: LinearModel,
     plant: Plant,
     line: Line,
     lots: Sequence[Lot],
-    due_times: Sequence[Sequence[float]],
     flows: Flows,
 ) -> list[tuple[int, int]]:
     variables: list[tuple[int, int]] = []
@@ -130,7 +93,7 @@ def _add_machine(
         recipe, setup, times = (
             line.recipes[product],
             line.setup(previous, product).time,
-            due_times[product],
+            line.due_times[product],
         )
         # A run that only touches a due time is free to straddle it; a piece of one is not.
         reach = (
@@ -141,8 +104,8 @@ def _add_machine(
         first = bisect_left(times, lot.start - reach)
         last = max(first, bisect_right(times, lot.end + reach))
         opens, closes = line.stretch((lot.start + lot.end) / 2)
-        low, high = max(opens, line.ready) + setup, min(closes, plant.horizon)
-        edges = [0.0, *times, plant.horizon]
+        low, high = max(opens, line.ready) + setup, min(closes, line.horizon)
+        edges = [0.0, *times, line.horizon]
         start = model.variable(
             *_around(lot.start, max(low, edges[first]), edges[first + 1]), -recipe.run_cost
         )
@@ -150,7 +113,8 @@ def _add_machine(
             *_around(lot.end, edges[last], min(high, edges[last + 1])), recipe.run_cost
         )
         least = 0.0 if line.resumes(previous, product) else max(recipe.min_run, plant.instant / 2)
-        model.require([(1, end), (-1, start)], least, recipe.max_run)
+        lengths = (lot.length, lot.length) if recipe.lot else (least, recipe.max_run)
+        model.require([(1, end), (-1, start)], *lengths)
         if variables:
             model.require([(1, start), (-1, variables[-1][1])], setup)
         flows.add(product, first, 0.0, (-recipe.rate, start))
@@ -177,17 +141,18 @@ def _with_pauses(plant: Plant, line: Line, lots: Sequence[Lot]) -> Iterator[Lot]
     spare_runs = line.runs_left - len(lots)
     for number, lot in enumerate(lots):
         product, start = lot.product, lot.start
-        free_until = min(plant.horizon, line.stretch((lot.start + lot.end) / 2)[1])
+        free_until = min(line.horizon, line.stretch((lot.start + lot.end) / 2)[1])
         if number + 1 < len(lots):
             following = lots[number + 1]
             free_until = min(
                 free_until, following.start - line.setup(product, following.product).time
             )
         least = max(line.min_run(line.product_before(lots, number), product), plant.instant)
-        for point in plant.checkpoints[product] if line.resumes(product, product) else ():
-            if spare_runs > 0 and lot.start + least <= point.time < free_until - 4 * plant.instant:
-                yield Lot(product, start, max(start, min(point.time, lot.end)))
-                start, spare_runs = point.time, spare_runs - 1
+        pauses = line.resumes(product, product) and not line.recipes[product].lot
+        for due in dict.fromkeys(line.due_times[product]) if pauses else ():
+            if spare_runs > 0 and lot.start + least <= due < free_until - 4 * plant.instant:
+                yield Lot(product, start, max(start, min(due, lot.end)))
+                start, spare_runs = due, spare_runs - 1
         yield Lot(product, start, max(start, lot.end))
 
 

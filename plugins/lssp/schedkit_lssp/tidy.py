@@ -1,6 +1,9 @@
-"""Removes what saves nothing: spare runs, pauses, and making things early."""
+"""Removes what saves nothing: spare runs, pauses, surplus, and making things early."""
 
-from schedkit_lssp.plant import Lanes, Line, Lot, Plant
+from collections.abc import Iterator
+
+from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.plant import Plant
 from schedkit_lssp.stock import Stock
 
 _MOST_ROUNDS = 6
@@ -14,6 +17,7 @@ def tidy(plant: Plant, lanes: Lanes) -> Lanes:
     noise = _NO_CHANGE * (stock.cost() + plant.run_costs(lanes))
     for _ in range(_MOST_ROUNDS):
         count = sum(map(len, lanes))
+        _trim_all(plant, lanes, stock, noise)
         _delay_all(plant, lanes, stock, noise)
         for line, lots in zip(plant.lines, lanes, strict=True):
             number = 0
@@ -35,20 +39,39 @@ def delayed(plant: Plant, lanes: Lanes) -> Lanes:
     return lanes
 
 
-def _delay_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
-    places = [(lot.end, m, n) for m, lots in enumerate(lanes) for n, lot in enumerate(lots)]
+def _latest_first(plant: Plant, lanes: Lanes) -> Iterator[tuple[Line, list[Lot], int]]:
+    places = [
+        (line.calendar.ends(lot.end), machine, number)
+        for machine, line in enumerate(plant.lines)
+        for number, lot in enumerate(lanes[machine])
+    ]
     for _, machine, number in sorted(places, reverse=True):
-        line, lots = plant.lines[machine], lanes[machine]
-        lot, limit = lots[number], plant.horizon
+        yield plant.lines[machine], lanes[machine], number
+
+
+def _trim_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
+    for line, lots, number in _latest_first(plant, lanes):
+        lot = lots[number]
+        recipe = line.recipes[lot.product]
+        least = max(line.min_run(line.product_before(lots, number), lot.product), plant.instant)
+        if lot.length > least + plant.instant:
+            cut = recipe.lots_down(min(stock.spare(line, lot), lot.length - least))
+            shorter = Lot(lot.product, lot.start, lot.end - cut)
+            if cut > 0 and stock.trade(line, [lot], [shorter], recipe.run_cost * cut + noise):
+                lots[number] = shorter
+
+
+def _delay_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
+    for line, lots, number in _latest_first(plant, lanes):
+        lot, limit = lots[number], line.horizon
         if number + 1 < len(lots):
             limit = lots[number + 1].start - line.setup(lot.product, lots[number + 1].product).time
         if limit <= lot.end:
             continue
-        rate = line.recipes[lot.product].rate
         span = line.setup(line.product_before(lots, number), lot.product).time + lot.length
-        end = line.closing(min(limit, lot.end + stock.slack(lot, rate)), span)
+        end = line.closing(min(limit, lot.end + stock.slack(line, lot)), span)
         later = Lot(lot.product, end - lot.length, end)
-        if end > lot.end and stock.trade([lot], [later], rate, noise):
+        if end > lot.end and stock.trade(line, [lot], [later], noise):
             lots[number] = later
 
 
@@ -68,7 +91,7 @@ def _join(line: Line, lots: list[Lot], number: int, stock: Stock, noise: float) 
         joined = Lot(product, start, start + length)
         fits = line.opening(start - setup, setup + length)[0] == start - setup
         if fits and stock.trade(
-            [first, second], [joined], recipe.rate, line.setup(product, product).cost + noise
+            line, [first, second], [joined], line.setup(product, product).cost + noise
         ):
             lots[number : number + 2] = [joined]
             return True
@@ -85,10 +108,12 @@ def _drop(line: Line, lots: list[Lot], number: int, stock: Stock, noise: float) 
         free = lots[number - 1].end if number else line.ready
         free = max(free, line.stretch((following.start + following.end) / 2)[0])
         too_short = following.length < line.min_run(previous, following.product)
-        if too_short or (new.time > old.time and following.start - new.time < free):
+        if too_short or not line.allows(previous, following.product):
+            return False
+        if new.time > old.time and following.start - new.time < free:
             return False
         saving += old.cost - new.cost
-    if not stock.trade([lot], [], recipe.rate, saving + noise):
+    if not stock.trade(line, [lot], [], saving + noise):
         return False
     del lots[number]
     return True

@@ -9,7 +9,10 @@ from schedkit.core.errors import InputError
 from schedkit.core.moments import Counted
 from schedkit.core.schema import Column, Row
 
-_WEEK = 168.0
+Period = tuple[float, float]
+
+DAY, WEEK = 24.0, 168.0
+_CYCLES = {"daily": DAY, "weekly": WEEK}
 _MOST_WEEKS = 10_000
 
 
@@ -19,7 +22,7 @@ class Downtime(Row):
     start: Annotated[float, Column("When it stops.", "h", moment=True)]
     end: Annotated[float, Column("When it can work again.", "h", moment=True, closes=True)]
     repeat: Annotated[
-        Literal["weekly"] | None, Column("Whether it comes back every 168 hours.")
+        Literal["daily", "weekly"] | None, Column("Whether it comes back every 24 or 168 hours.")
     ] = None
 
     @field_validator("start", "end", mode="wrap")
@@ -41,20 +44,41 @@ class Downtime(Row):
         return end
 
 
-def down_periods(rows: Iterable[Downtime], horizon: float) -> list[tuple[float, float]]:
+def down_periods(rows: Iterable[Downtime], horizon: float) -> list[Period]:
     """One machine's rows as sorted, separate (start, end) pairs within the horizon."""
     periods = []
     for row in rows:
-        first = max(0, int(-row.end // _WEEK)) if row.repeat else 0
-        weeks = range(first, int((horizon - row.start) // _WEEK) + 1 if row.repeat else 1)
-        if row.repeat and horizon > _MOST_WEEKS * _WEEK:
-            raise InputError(f"downtime can repeat for at most {_MOST_WEEKS:,} weeks")
-        periods += [(row.start + w * _WEEK, row.end + w * _WEEK) for w in weeks]
-    merged: list[tuple[float, float]] = []
+        once = (row.start, row.end)
+        periods += repeated(once, _CYCLES[row.repeat], horizon) if row.repeat else [once]
+    return merged(periods, horizon)
+
+
+def count_periods(rows: Iterable[Downtime], horizon: float) -> float:
+    return sum(horizon / _CYCLES[row.repeat] for row in rows if row.repeat)
+
+
+def repeated(period: Period, cycle: float, horizon: float) -> list[Period]:
+    """The period and its returns, as far as they reach into the horizon."""
+    if horizon > _MOST_WEEKS * WEEK:
+        raise InputError(f"downtime can repeat for at most {_MOST_WEEKS:,} weeks")
+    start, end = period
+    turns = range(max(0, int(-end // cycle)), int((horizon - start) // cycle) + 1)
+    return [(start + turn * cycle, end + turn * cycle) for turn in turns]
+
+
+def merged(periods: Iterable[Period], horizon: float) -> list[Period]:
+    """Sorted, separate, and cut to the horizon."""
+    joined: list[Period] = []
     for start, end in sorted(periods):
         start, end = max(start, 0.0), min(end, horizon)
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
         elif start < end:
-            merged.append((start, end))
-    return merged
+            joined.append((start, end))
+    return joined
+
+
+def between(periods: Iterable[Period], horizon: float) -> list[Period]:
+    """The rest of the horizon."""
+    edges = [0.0, *(edge for period in merged(periods, horizon) for edge in period), horizon]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]

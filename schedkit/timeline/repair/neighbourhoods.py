@@ -201,7 +201,7 @@ def _makers(
 
     def price(number: int) -> float:
         recipe = shop.machines[number].recipes[item]
-        setup = min(setup.cost for setup in shop.setups(number, item, item))
+        setup = min((setup.cost for setup in shop.setups(number, item, item)), default=0.0)
         return (setup / min(recipe.longest, shop.horizon) + recipe.hourly_cost) / recipe.rate
 
     able = [
@@ -246,7 +246,7 @@ def _loosened(
     ]
     share = rng.uniform(*_SLACK)
     for machine, job in _nearest(near, chosen.moment, _LOOSE + _LOOSE_PER_FREED * len(freed)):
-        setup = min(setup.hours for setup in shop.setups(machine, job.item, job.item))
+        setup = min((one.hours for one in shop.setups(machine, job.item, job.item)), default=0.0)
         slack = 2 * share * (job.end - job.start + setup)
         stretch = stretch_at(shop, machine, (job.start + job.end) / 2)
         yield Opening(machine, job.item, job.start - slack, job.end + slack, stretch, job)

@@ -3,30 +3,41 @@
 from collections.abc import Mapping, Sequence
 
 from schedkit.core.charts import Cell, Table
-from schedkit.timeline.stock.schedule import TOLERANCE, Level, Schedule
+from schedkit.timeline.calendars.downtime import between
+from schedkit.timeline.stock.schedule import TOLERANCE, Due, Level, Schedule
 
 # A machine this busy has no room for another set-up and run.
 _FULL = 0.9
 
 
-def explain_shortage(schedule: Schedule, makers: Mapping[str, Sequence[str]]) -> list[Table]:
-    """Tables for `Run.note`. `makers` lists the machines that can make each item."""
+def explain_shortage(
+    schedule: Schedule,
+    makers: Mapping[str, Sequence[str]],
+    shortest: Mapping[tuple[str, str], float] | None = None,
+    late_column: str = "late_cost",
+) -> list[Table]:
+    """Tables for `Run.note`. `makers` lists the machines that can make each item.
+
+    `shortest` is a set-up and the shortest run together, by machine and item. `late_column` is
+    what would let an order be late.
+    """
     short = [level for level in schedule.levels if level.short and level.due.late_cost is None]
     if not short:
         return []
     orders: list[list[Cell]] = [
         [
             level.due.item,
-            _due_text(schedule, level),
+            schedule.due_text(level.due),
             level.due.quantity,
             -level.stock,
-            _load_text(schedule, makers.get(level.due.item, ()), level.due.time),
+            _load_text(schedule, makers.get(level.due.item, ()), level.due, shortest or {}),
         ]
         for level in sorted(short, key=lambda level: level.due.time)
     ]
     changes: list[list[Cell]] = []
     for item in dict.fromkeys(level.due.item for level in short):
-        changes += _changes(schedule, [level for level in short if level.due.item == item])
+        own = [level for level in short if level.due.item == item]
+        changes += _changes(schedule, own, late_column)
     return [
         Table(
             "Orders that fall short",
@@ -37,28 +48,37 @@ def explain_shortage(schedule: Schedule, makers: Mapping[str, Sequence[str]]) ->
     ]
 
 
-def _due_text(schedule: Schedule, level: Level) -> str:
-    return level.due.label or schedule.when(level.due.time)
-
-
-def _load_text(schedule: Schedule, machines: Sequence[str], until: float) -> str:
-    loads = []
+def _load_text(
+    schedule: Schedule,
+    machines: Sequence[str],
+    due: Due,
+    shortest: Mapping[tuple[str, str], float],
+) -> str:
+    loads, until = [], due.time
     for machine in machines:
-        available = until - schedule.hours_down(machine, 0.0, until)
+        calendar, needed = schedule.calendar(machine), shortest.get((machine, due.item), 0.0)
+        available = calendar.hours(0.0, until) - schedule.hours_down(machine, 0.0, until)
         busy = sum(
-            min(work.end, until) - work.setup_start
+            calendar.hours(work.setup_start, min(work.end, until))
             for work in schedule.work
             if work.machine == machine and work.setup_start < until
         )
+        windows = between(schedule.downtime[machine], schedule.horizon)
+        longest = max((calendar.hours(*one) for one in windows if one[0] < until), default=0.0)
         if available <= TOLERANCE:
             loads.append(f"{machine} has no working hours")
+        elif longest < needed - TOLERANCE:
+            loads.append(
+                f"{machine} has no window between downtimes that holds a set-up and min_run "
+                f"({needed:.4g} h; the longest is {longest:.4g} h)"
+            )
         else:
-            state = "is full" if busy >= _FULL * available else "is busy"
+            state = "is full" if busy >= _FULL * available else "is busy" if busy else "is idle"
             loads.append(f"{machine} {state} ({busy:.4g} of {available:.4g} h)")
     return "; ".join(loads) or "no machine can make it"
 
 
-def _changes(schedule: Schedule, short: Sequence[Level]) -> list[list[Cell]]:
+def _changes(schedule: Schedule, short: Sequence[Level], late_column: str) -> list[list[Cell]]:
     """A cut in one order carries over to the later ones, so only each new low needs a change."""
     rows: list[list[Cell]] = []
     cut = 0.0
@@ -66,10 +86,10 @@ def _changes(schedule: Schedule, short: Sequence[Level]) -> list[list[Cell]]:
         missing = -level.stock - cut
         if missing > TOLERANCE * level.demanded:
             cut += missing
-            when, amount = _due_text(schedule, level), _rounded_up(missing)
+            when, amount = schedule.due_text(level.due), _rounded_up(missing)
             change = f"cut the orders due by {when} by {amount}, or have that much more in stock"
             met = _time_met(schedule, level)
-            later = "give it a late_cost"
+            later = f"give it a {late_column}"
             if met is not None:
                 later = f"let {_rounded_up(-level.stock)} be late until {schedule.when(met)}"
             rows.append([level.due.item, change, later])

@@ -1,41 +1,31 @@
 """The charts of a schedule."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
-from schedkit.timeline.stock.schedule import Schedule
+from schedkit.timeline.machine_charts import calendar_bars, utilisation, work_bars
+from schedkit.timeline.stock.schedule import Level, Schedule
 
 
 def schedule_charts(
     schedule: Schedule, extra_bars: Sequence[Bar] = (), blank: str = "free"
 ) -> list[Chart]:
     """A Gantt chart, the orders that are late, utilisation, and stock against demand."""
-    bars = [*_bars(schedule), *extra_bars]
-    lanes = list(schedule.downtime)
-    gantt = Gantt("Schedule", lanes, bars, schedule.horizon, origin=schedule.origin, blank=blank)
-    late = _late_orders(schedule)
-    return [gantt, *([late] if late.rows else []), _utilisation(gantt), _stock(schedule)]
-
-
-def _bars(schedule: Schedule) -> list[Bar]:
-    bars = [
-        Bar(machine, start, end, state="down")
-        for machine, periods in schedule.downtime.items()
-        for start, end in periods
-    ]
+    bars = list(calendar_bars(schedule))
     for work in schedule.work:
-        if work.start > work.setup_start:
-            bars.append(Bar(work.machine, work.setup_start, work.start, work.item, "setup"))
-        detail = f"makes {work.rate * (work.end - work.start):,.6g}"
-        bars.append(Bar(work.machine, work.start, work.end, work.item, detail=detail))
-    return bars
+        bars += work_bars(schedule, work, f"makes {schedule.quantity(work):,.6g}")
+    lanes, origin = list(schedule.downtime), schedule.origin
+    gantt = Gantt("Schedule", lanes, [*bars, *extra_bars], schedule.horizon, "h", origin, blank)
+    late = _late_orders(schedule)
+    return [gantt, *([late] if late.rows else []), utilisation(gantt), _stock(schedule)]
 
 
 def _late_orders(schedule: Schedule) -> Table:
     rows: list[list[Cell]] = [
         [
             level.due.item,
-            level.due.label or schedule.when(level.due.time),
+            schedule.due_text(level.due),
             level.due.quantity,
             -level.stock,
             -level.stock * level.due.late_cost,
@@ -46,43 +36,32 @@ def _late_orders(schedule: Schedule) -> Table:
     return Table("Late orders", ["item", "due", "ordered", "backlog", "late cost"], rows)
 
 
-def _utilisation(gantt: Gantt) -> Table:
-    names = {"work": "production", "setup": "set-up", "idle": "idle", "down": "down"}
-    states = [
-        state for state in names if state == "work" or any(b.state == state for b in gantt.bars)
-    ]
-    hours = {lane: dict.fromkeys(names, 0.0) for lane in gantt.lanes}
-    for bar in gantt.bars:
-        hours[bar.lane][bar.state] += bar.end - bar.start
-    rows: list[list[Cell]] = []
-    for lane, spent in hours.items():
-        available = gantt.end - spent["down"]
-        busy = round(100 * (spent["work"] + spent["setup"]) / available, 1) if available else None
-        rows.append([lane, *(spent[state] for state in states), busy])
-    return Table("Utilisation", ["machine", *(f"{names[s]} (h)" for s in states), "busy (%)"], rows)
-
-
 def _stock(schedule: Schedule) -> Lines:
-    corners = {item: {0.0, schedule.horizon} for item in schedule.opening_stock}
-    leaving: dict[str, dict[float, float]] = {item: {} for item in schedule.opening_stock}
-    for work in schedule.work:
-        corners[work.item] |= {work.start, work.end}
-    for due in schedule.dues:
-        corners[due.item].add(due.time)
-        leaving[due.item][due.time] = due.quantity
-    series = []
-    for item, opening in schedule.opening_stock.items():
-        times, x, y, gone = sorted(corners[item]), [], [], 0.0
-        for time, made in zip(times, schedule.made(item, times), strict=True):
-            x.append(time)
-            y.append(opening + made - gone)
-            if leaving[item].get(time):
-                gone += leaving[item][time]
-                x.append(time)
-                y.append(opening + made - gone)
-        orders = sorted(pair for pair in leaving[item].items() if pair[1])
-        series.append(Series("stock", x, y, panel=item))
-        series.append(
-            Series("demand", [t for t, _ in orders], [q for _, q in orders], "points", item)
-        )
+    """Items that are neither ordered nor made are left out."""
+    levels: dict[str, dict[float, Level]] = {item: {} for item in schedule.opening_stock}
+    for level in schedule.levels:
+        if level.due.quantity:
+            levels[level.due.item][level.due.time] = level
+    made = {work.item for work in schedule.work}
+    shown = [item for item, own in levels.items() if own or item in made] or list(levels)
+    series = [one for item in shown for one in _item_series(schedule, item, levels[item])]
     return Lines("Stock against demand", "hour", "quantity", series, schedule.origin)
+
+
+def _item_series(schedule: Schedule, item: str, levels: dict[float, Level]) -> Iterator[Series]:
+    times, x, y = sorted({*schedule.corners(item), *levels}), [], []
+    base = schedule.opening_stock[item]
+    for time, made in zip(times, schedule.made(item, times), strict=True):
+        x.append(time)
+        y.append(base + made)
+        if time in levels:
+            base = schedule.left(levels[time]) - made
+            x.append(time)
+            y.append(base + made)
+    yield Series("stock", x, y, panel=item)
+    orders = [level.due.quantity for level in levels.values()]
+    yield Series("demand", list(levels), orders, "points", item)
+    if rules := schedule.rules.get(item):
+        for name, limit in (("safety stock", rules.safety_stock), ("most stock", rules.max_stock)):
+            if 0 < limit < math.inf:
+                yield Series(name, [0.0, schedule.horizon], [limit] * 2, "limit", item)

@@ -4,7 +4,8 @@ import functools
 import math
 
 from schedkit.core.problem import Frozen, with_frozen
-from schedkit_lssp.cost import LsspEvaluator, merged_orders
+from schedkit_lssp.cost import LsspEvaluator
+from schedkit_lssp.demand import merged_orders
 from schedkit_lssp.model import Lssp, LsspPlan
 from tests.solvers.helpers import added, cheapest
 

@@ -21,8 +21,8 @@ class CastingSearch(CompiledState[CastingPlan]):
     def __init__(self, plant: Plant) -> None:
         self._plant, self._prices = plant, StockPrices(plant)
         scales = scales_of(plant)
-        # One weight for each alloy and day, and a last one for what the frozen work breaks.
-        cells = len(plant.alloys) * plant.days + 1
+        # One weight for each alloy and day.
+        cells = len(plant.alloys) * plant.days
         weights = np.full(cells, 0.7 * max(scales.batch_cost, scales.day_cost) / scales.tonnes)
         walker = new_walker(list(SHARES.values()), weights, 1e-10 * scales.tonnes)
         # Which furnaces to light is settled while a whole batch is still cheap, timing much later.
@@ -42,8 +42,7 @@ class CastingSearch(CompiledState[CastingPlan]):
         short = np.maximum(-stock, 0.0)
         state.cells["stock"] = stock.ravel()
         state.alloys["short_days"] = (short > state.speck).sum(axis=1)
-        self.excess[:-1] = self._prices.excess(stock).ravel()
-        self.excess[-1] = sum(violation.amount for violation in plant.broken)
+        self.excess[:] = self._prices.excess(stock).ravel()
         return cost + float(state.alloys["short_cost"] @ short.sum(axis=1))
 
     def current(self) -> CastingPlan:

@@ -12,14 +12,17 @@ from itertools import pairwise
 from schedkit import Relaxation
 from schedkit.compiled import Floats
 from schedkit.solvers import LinearModel
-from schedkit_lssp.bound.least import Least, counts, windows
+from schedkit_lssp.bound.least import Least
+from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.cost import TOLERANCE
-from schedkit_lssp.plant import NO_PRODUCT, Plant, Setup
+from schedkit_lssp.line import NO_PRODUCT, Setup
+from schedkit_lssp.plant import Plant
 
 # How many of a product's orders in a row are tied to its set-ups.
 _ORDERS_AHEAD = 4
 
-_ByProductAndPeriod = defaultdict[tuple[int, int], list[tuple[float, int]]]
+Terms = list[tuple[float, int]]
+_ByProductAndPeriod = defaultdict[tuple[int, int], Terms]
 
 
 def due_times(plant: Plant) -> list[float]:
@@ -74,13 +77,13 @@ class _Model(LinearModel):
 
     def _add_machine(self, machine: int, least: dict[int, Least]) -> None:
         line = self._plant.lines[machine]
-        spans = windows(line, self._plant.horizon)
+        spans = line.windows()
         state = self._first_state(machine, least) if self._switches else {}
         # A period's first set-up may lie before the period.
         longest = max((own.switch.time for own in least.values()), default=0.0)
         ahead = [self.variable(high=longest if edge > 0 else 0.0) for edge in self._edges]
         runs, entries = [], []
-        for period, (opens, closes) in enumerate(pairwise(self._edges)):
+        for period, (opens, closes) in enumerate(pairwise(map(line.calendar.worked, self._edges))):
             hours = sum(max(0.0, min(closes, end) - max(opens, start)) for start, end in spans)
             busy = [(-1.0, ahead[period]), (1.0, ahead[period + 1])]
             for product, recipe in line.recipes.items():
@@ -113,8 +116,10 @@ class _Model(LinearModel):
         if line.product != NO_PRODUCT:
             return {product: self.variable(high=product == line.product) for product in least}
         state = {
-            product: self.variable(cost=recipe.setup.cost - least[product].setup.cost)
-            for product, recipe in line.recipes.items()
+            product: self.variable(
+                cost=line.setup(NO_PRODUCT, product).cost - least[product].setup.cost
+            )
+            for product in line.recipes
         }
         self.require([(1, ready) for ready in state.values()], high=1)
         return state
@@ -125,22 +130,51 @@ class _Model(LinearModel):
         for period in range(len(edges) - 1):
             made.append(self.variable())
             self.require([(1, made[-2]), (-1, made[-1]), *self._output[product, period]], 0, 0)
-        orders = []
+        orders: list[tuple[int, float, int]] = []
+        lost: list[tuple[float, int]] = []
         for point in self._plant.checkpoints[product]:
             before, after = bisect_right(edges, point.time) - 1, bisect_left(edges, point.time)
-            stored = self._plant.storage is not None and before == after
-            if point.holding_cost or stored:
-                held = self.variable(cost=point.holding_cost)
-                self.require([(1, made[before]), (-1, held)], high=point.need)
-                if stored:
-                    self._stored[point.time].append((1, held))
-            if counts(point) and point.late_cost != 0 and point.need > 0:
+            if point.loses and point.quantity > 0:
+                lost = self._lose_more(point, lost)
+            self._hold(point, [(1, made[before]), *lost], stored=before == after)
+            self._keep(point, [(1, made[after]), *lost])
+            if point.need > 0 and (lost or (point.late_cost != 0 and not point.loses)):
                 most = self._tolerance * point.demanded if point.late_cost is None else math.inf
-                short = self.variable(high=most, cost=point.late_cost or 0.0)
+                short = (
+                    lost[0][1] if lost else self.variable(high=most, cost=point.late_cost or 0.0)
+                )
                 self.require([(1, made[after]), (1, short)], low=point.need)
                 orders.append((after, point.need, short))
         if self._switches:
             self._tie_to_setups(product, made, orders)
+
+    def _lose_more(self, point: Checkpoint, lost: Terms) -> Terms:
+        """All sales lost so far. That some might be lost on purpose only lowers the bound."""
+        more, total = (
+            self.variable(high=point.quantity, cost=point.late_cost or 0.0),
+            self.variable(),
+        )
+        self.require([*lost, (1, more), (-1, total)], 0, 0)
+        return [(1, total)]
+
+    def _hold(self, point: Checkpoint, supply: Terms, stored: bool) -> None:
+        """The costs and limits of too much stock."""
+        stored = stored and self._plant.storage is not None
+        if point.holding_cost or stored or point.ceiling < math.inf:
+            most = point.ceiling + self._tolerance * max(point.demanded, min(point.ceiling, 1e15))
+            held = self.variable(high=most, cost=point.holding_cost)
+            self.require([*supply, (-1, held)], high=point.need)
+            if stored:
+                self._stored[point.time].append((1, held))
+
+    def _keep(self, point: Checkpoint, supply: Terms) -> None:
+        """Those of too little, above zero."""
+        if point.floor:
+            margin = self._tolerance * max(point.demanded, point.floor)
+            self.require(supply, low=point.need + point.floor - margin)
+        if point.safety_cost:
+            lack = self.variable(cost=point.safety_cost)
+            self.require([*supply, (1, lack)], low=point.need + point.safety)
 
     def _tie_to_setups(
         self, product: int, made: list[int], orders: list[tuple[int, float, int]]

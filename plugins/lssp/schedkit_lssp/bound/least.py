@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from schedkit_lssp.plant import NO_PRODUCT, Checkpoint, Line, Plant, Setup
+from schedkit_lssp.checkpoints import Checkpoint
+from schedkit_lssp.line import Line, Setup
+from schedkit_lssp.plant import Plant
 
 
 class Least(NamedTuple):
@@ -18,34 +20,10 @@ class Least(NamedTuple):
 
 
 def least_of(line: Line) -> dict[int, Least]:
-    if not line.changeovers:
-        return {
-            product: Least(recipe.setup, recipe.setup, line.min_run(product, product))
-            for product, recipe in line.recipes.items()
-        }
-    least = {}
-    for product in line.recipes:
-        setups = {before: line.setup(before, product) for before in (line.product, *line.recipes)}
-        others = [setups[before] for before in setups if before not in (product, NO_PRODUCT)]
-        setup = _cheapest(list(setups.values()))
-        least[product] = Least(
-            setup, _cheapest(others) if others else setup, line.min_run(product, product)
-        )
-    return least
-
-
-def _cheapest(setups: list[Setup]) -> Setup:
-    return Setup(min(setup.time for setup in setups), min(setup.cost for setup in setups))
-
-
-def windows(line: Line, horizon: float) -> list[tuple[float, float]]:
-    """The stretches in which new work may lie."""
-    found, opens = [], line.ready
-    for start, end in [*line.down, (horizon, horizon)]:
-        if start > opens:
-            found.append((opens, start))
-        opens = max(opens, end)
-    return found
+    return {
+        product: Least(recipe.setup, recipe.switch, line.min_run(product, product))
+        for product, recipe in line.recipes.items()
+    }
 
 
 def counts(point: Checkpoint) -> bool:
@@ -71,6 +49,11 @@ def least_cost(plant: Plant, least: Sequence[dict[int, Least]] = ()) -> float:
         shortfalls = [
             point.need * min(price, math.inf if point.late_cost is None else point.late_cost)
             for point in points
+        ]
+        shortfalls += [
+            (point.need + point.floor) * price
+            for point in points
+            if point.floor and not point.loses
         ]
         cost += max([0.0, *shortfalls])
     return cost

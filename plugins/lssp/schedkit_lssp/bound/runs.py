@@ -10,8 +10,10 @@ import numpy as np
 
 from schedkit.compiled import Floats, Ints
 from schedkit.timeline import LotSizing
-from schedkit_lssp.bound.least import Least, counts, windows
-from schedkit_lssp.plant import Making, Plant
+from schedkit_lssp.bound.least import Least, counts
+from schedkit_lssp.checkpoints import Checkpoint
+from schedkit_lssp.line import Making
+from schedkit_lssp.plant import Plant
 
 # Steps in a product's largest run, tried in turn until the work fits.
 _RESOLUTIONS = (100, 64, 48, 32, 24, 16, 12, 8, 6, 4)
@@ -39,7 +41,9 @@ class _Option(NamedTuple):
 
 
 def run_relaxation(plant: Plant, least: list[dict[int, Least]]) -> "Runs | None":
-    """None if the instance is too large even for the coarsest grid."""
+    """None if the instance is too large even for the coarsest grid, or has several clocks."""
+    if not plant.one_clock or plant.lines[0].horizon <= 0:
+        return None
     if sum(len(line.recipes) * (1 + len(line.down)) for line in plant.lines) > _MOST_RECIPE_WINDOWS:
         return None
     options = [_options(plant, least, product) for product in range(len(plant.products))]
@@ -59,7 +63,7 @@ def _options(plant: Plant, least: list[dict[int, Least]], product: int) -> list[
     for machine in plant.makers[product]:
         line, own = plant.lines[machine], least[machine][product]
         recipe = line.recipes[product]
-        longest = min(recipe.max_run, plant.horizon - line.ready - own.setup.time)
+        longest = min(recipe.max_run, line.horizon - line.ready - own.setup.time)
         if need > 0 and line.runs_left > 0 and longest > 0 and longest >= own.run - plant.instant:
             smallest = recipe.rate * own.run
             largest = max(smallest, min(need, recipe.rate * longest))
@@ -102,20 +106,20 @@ def _buckets(plant: Plant, options: list[list[_Option]], steps: list[float]) -> 
 
 class Runs(LotSizing):
     def __init__(self, plant: Plant, options: list[list[_Option]], steps: list[float]) -> None:
-        spans = [windows(line, plant.horizon) for line in plant.lines]
+        spans = [line.windows() for line in plant.lines]
         uncounted = {option.machine for own in options for option in own if option.splits_freely}
         most_runs = [
             math.inf if machine in uncounted else line.runs_left
             for machine, line in enumerate(plant.lines)
         ]
         buckets = _buckets(plant, options, steps)
-        super().__init__(spans, plant.horizon, buckets, plant.fixed_cost, most_runs)
+        super().__init__(spans, plant.lines[0].horizon, buckets, plant.fixed_cost, most_runs)
         for all_points, own, step in zip(plant.checkpoints, options, steps, strict=True):
-            points = [point for point in all_points if counts(point)]
+            points = [point for point in _as_backlog(all_points) if counts(point)]
             holding = [point.holding_cost for point in points]
             late = [point.late_cost for point in points]
             self.add_item(step, [point.need for point in points], holding, late)
-            times = np.array([point.time for point in points])
+            times = np.array([plant.lines[0].calendar.worked(point.time) for point in points])
             for option in own:
                 for opens, closes in spans[option.machine] if points else ():
                     self._offer_runs(option, step, times, np.array(holding), opens, closes)
@@ -157,6 +161,14 @@ class Runs(LotSizing):
         latest = np.where(fits, time - before, -np.inf)
         hours = before + (rest - 1) * pace
         self.offer(machine, dues, early, total, cost, hours, time - before, latest)
+
+
+def _as_backlog(points: list[Checkpoint]) -> list[Checkpoint]:
+    """Lost sales cost at least their price for all that is still unmade at the last order."""
+    orders = [point for point in points if point.loses and point.quantity > 0]
+    if not orders:
+        return points
+    return [point if point is orders[-1] else point._replace(late_cost=0.0) for point in points]
 
 
 def _holding_saved(times: Floats, holding: Floats, dues: Ints, rest: Ints, pace: float) -> Floats:

@@ -57,6 +57,12 @@ def solve(run: Run[Lssp, LsspPlan], settings: ExactSettings) -> None:
             "The exact model has fewer slots than a best plan may need, so it proves nothing. "
             "Set max_setups or min_run in the instance, or allow more slots or time."
         )
+    elif any(line.trimmed for line in plant.lines):
+        complete = False
+        run.warn(
+            "The exact model leaves out products that nobody needs, though one might make a "
+            "cheaper way between two others. So it proves nothing."
+        )
     model = SlotModel(plant, [int(own) for own in slots], tight)
     model.start_from(lanes)
 

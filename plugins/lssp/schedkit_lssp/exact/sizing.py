@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from schedkit_lssp.bound.flow import due_times
-from schedkit_lssp.bound.least import least_cost, windows
-from schedkit_lssp.plant import Line, Plant
+from schedkit_lssp.bound.least import least_cost
+from schedkit_lssp.line import Line
+from schedkit_lssp.plant import Plant
 
 
 def enough_slots(plant: Plant, known_cost: float | None = None) -> list[float]:
@@ -23,7 +24,7 @@ def published_slots(plant: Plant, enough: Sequence[float]) -> list[float]:
 
 
 def _most_runs(plant: Plant, line: Line, money: float, due_times: int) -> float:
-    spans = windows(line, plant.horizon)
+    spans = line.windows()
     hours = sum(closes - opens for opens, closes in spans)
     if not spans or not line.recipes:
         return 0
@@ -47,7 +48,7 @@ def _fresh_runs(line: Line, previous: Sequence[int], hours: float, money: float)
     for product, recipe in line.recipes.items():
         # Without changeovers, any other product stands for them all.
         for before in previous if line.changeovers else (product, *previous[:3]):
-            if not line.resumes(before, product):
+            if not line.resumes(before, product) and line.allows(before, product):
                 setup = line.setup(before, product)
                 shortest = min(shortest, setup.time + recipe.min_run)
                 cheapest = min(cheapest, setup.cost)
@@ -72,6 +73,6 @@ def variables(plant: Plant, slots: Sequence[float]) -> float:
 
 def follows_products(line: Line) -> bool:
     """Whether a run's set-up or shortest length depends on the product before it."""
-    return bool(line.changeovers) or any(
+    return line.changeovers is not None or any(
         line.min_run(product, product) < recipe.min_run for product, recipe in line.recipes.items()
     )

@@ -10,9 +10,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from schedkit.solvers import LinearModel
-from schedkit_lssp.bound.least import windows
+from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.exact.sizing import follows_products
-from schedkit_lssp.plant import Lanes, Line, Lot, Plant
+from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.plant import Plant
+from schedkit_lssp.stock import Stock
 
 Terms = list[tuple[float, int]]
 
@@ -21,7 +23,7 @@ _EMPTY_RUN = 2e-8
 
 
 class _Slot(NamedTuple):
-    """Variables. `chosen` and `hours` are by product."""
+    """Variables. `chosen`, `hours` and `lots` are by product."""
 
     setup_start: int
     start: int
@@ -31,6 +33,7 @@ class _Slot(NamedTuple):
     windows: list[tuple[float, int]]
     """When each stretch between downtimes closes, and whether the run lies in it."""
     parts: list["_Part"]
+    lots: dict[int, int]
 
 
 class _Part(NamedTuple):
@@ -48,11 +51,12 @@ class SlotModel(LinearModel):
         super().__init__()
         self.offset = plant.fixed_cost
         self._plant, self._tight = plant, tight
-        self._parts: dict[tuple[int, float], list[tuple[Line, _Part]]] = defaultdict(list)
+        self._parts: dict[tuple[int, int], list[tuple[Line, _Part]]] = defaultdict(list)
         self._slots: list[list[_Slot]] = []
+        self._sold_out: dict[tuple[int, int], int] = {}
         for line, count in zip(plant.lines, slots, strict=True):
             own: list[_Slot] = []
-            for _ in range(count if line.ready < plant.horizon else 0):
+            for _ in range(count if line.ready < line.horizon else 0):
                 own.append(self._add_slot(line, own[-1] if own else None))
             self._slots.append(own)
         self._add_stock()
@@ -62,8 +66,14 @@ class SlotModel(LinearModel):
         if any(len(lots) > len(slots) for lots, slots in zip(lanes, self._slots, strict=True)):
             return
         self.hint = {index: 0 for index, whole in enumerate(self.whole) if whole}
-        for lots, slots in zip(lanes, self._slots, strict=True):
+        levels = Stock(self._plant, lanes).levels
+        self.hint |= {flag: levels[p][number] < 0 for (p, number), flag in self._sold_out.items()}
+        for line, lots, slots in zip(self._plant.lines, lanes, self._slots, strict=True):
             for lot, slot in zip(lots, slots, strict=False):
+                if lot.product in slot.lots:
+                    self.hint[slot.lots[lot.product]] = round(
+                        lot.length / line.recipes[lot.product].lot
+                    )
                 flags = [slot.chosen[lot.product]]
                 flags += [inside for closes, inside in slot.windows if lot.start < closes][:1]
                 for part in slot.parts:
@@ -85,11 +95,11 @@ class SlotModel(LinearModel):
         return lanes
 
     def _add_slot(self, line: Line, previous: _Slot | None) -> _Slot:
-        horizon = self._plant.horizon
+        horizon = line.horizon
         setup_start, start, end = (self.variable(line.ready, horizon) for _ in range(3))
         chosen = {product: self.flag() for product in line.recipes}
         hours = {product: self.variable(cost=own.run_cost) for product, own in line.recipes.items()}
-        slot = _Slot(setup_start, start, end, chosen, hours, [], [])
+        slot = _Slot(setup_start, start, end, chosen, hours, [], [], {})
         used: Terms = [(1, flag) for flag in chosen.values()]
         if previous is None:
             self.require(used, high=1)  # (1)
@@ -103,10 +113,13 @@ class SlotModel(LinearModel):
         for product, recipe in line.recipes.items():
             longest = min(recipe.max_run, horizon)
             self.require([(1, hours[product]), (-longest, chosen[product])], high=0)  # (5)
-            parts = [
-                self._add_part(line, slot, product, point.time)
-                for point in self._plant.checkpoints[product]
-            ]
+            if recipe.lot:
+                lots = self.variable(high=math.floor(longest / recipe.lot + 1e-6), whole=True)
+                self.require([(1, hours[product]), (-recipe.lot, lots)], 0, 0)
+                slot.lots[product] = lots
+            parts = [self._add_part(line, slot, product, time) for time in line.due_times[product]]
+            for number, part in enumerate(parts):
+                self._parts[product, number].append((line, part))
             slot.parts.extend(parts)
             for early, late in pairwise(parts) if self._tight else ():
                 self.require([(1, early.begun), (-1, late.begun)], high=0)
@@ -130,6 +143,9 @@ class SlotModel(LinearModel):
         timing: Terms = [(1, slot.setup_start), (-1, slot.start)]
         lengths: dict[int, Terms] = {product: [(1, own)] for product, own in slot.hours.items()}
         for (before, product), flag in pairs.items():
+            if not line.allows(before, product):
+                self.high[flag] = 0
+                continue
             setup = line.setup(before, product)
             self.costs[flag] += setup.cost
             timing.append((setup.time, flag))
@@ -139,8 +155,8 @@ class SlotModel(LinearModel):
             self.require(terms, low=0)  # (6)
 
     def _avoid_downtime(self, line: Line, slot: _Slot) -> None:
-        horizon = self._plant.horizon
-        spans = [(opens, closes, self.flag()) for opens, closes in windows(line, horizon)]
+        horizon = line.horizon
+        spans = [(opens, closes, self.flag()) for opens, closes in line.windows()]
         slot.windows.extend((closes, inside) for _, closes, inside in spans)
         unused = [(-1, flag) for flag in slot.chosen.values()]
         self.require([*((1, inside) for _, _, inside in spans), *unused], 0, 0)
@@ -150,7 +166,7 @@ class SlotModel(LinearModel):
         self.require([(1, slot.end), *before], high=horizon)
 
     def _add_part(self, line: Line, slot: _Slot, product: int, time: float) -> _Part:
-        horizon, chosen, hours = self._plant.horizon, slot.chosen[product], slot.hours[product]
+        horizon, chosen, hours = line.horizon, slot.chosen[product], slot.hours[product]
         longest = min(line.recipes[product].max_run, horizon)
         # The paper takes the horizon for every large coefficient.
         before, after = (time, horizon - time) if self._tight else (horizon, horizon)
@@ -167,28 +183,51 @@ class SlotModel(LinearModel):
             self.require(
                 [(horizon, ended), (-time, chosen), (1, slot.end)], 0, horizon
             )  # (9), (10)
-        part = _Part(product, time, begun, ended, made)
-        self._parts[product, time].append((line, part))
-        return part
+        return _Part(product, time, begun, ended, made)
 
     def _add_stock(self) -> None:
         stored: dict[float, Terms] = defaultdict(list)
         for product, points in enumerate(self._plant.checkpoints):
-            for point in points:
-                parts = self._parts[product, point.time]
+            lost: Terms = []
+            tempted = any(point.loses and point.aim > 0 for point in points)
+            for number, point in enumerate(points):
+                parts = self._parts[product, number]
                 made = [(line.recipes[product].rate, part.hours) for line, part in parts]
-                held = self.variable(cost=point.holding_cost)
+                held = self.variable(high=point.ceiling, cost=point.holding_cost)
                 stored[point.time].append((1, held))
-                if point.late_cost is not None:
-                    made.append((1, self.variable(cost=point.late_cost)))
+                short: Terms = []
+                if point.loses:
+                    lost.append((1, self.variable(high=point.quantity, cost=point.late_cost or 0)))
+                    if tempted:
+                        self._lose_only_if_sold_out(product, number, lost[-1][1], held)
+                elif point.late_cost is not None:
+                    short.append((1, self.variable(cost=point.late_cost)))
                 elif self._tight:
                     self._count_runs(product, point.need, parts)
                 # (18). As an inequality it has the same optimum, and solutions on CP-SAT's grid.
-                self.require(made, low=point.need)
-                self.require([*made, (-1, held)], high=point.need)
+                self.require([*made, *lost, *short], low=point.need)
+                self.require([*made, *lost, *short, (-1, held)], high=point.need)
+                self._keep(point, [*made, *lost])
         if self._plant.storage is not None:
             for stocks in stored.values():
                 self.require(stocks, high=self._plant.storage)
+
+    def _keep(self, point: Checkpoint, supply: Terms) -> None:
+        if point.floor:
+            self.require(supply, low=point.need + point.floor)
+        if point.safety_cost:
+            lack = self.variable(cost=point.safety_cost)
+            self.require([*supply, (1, lack)], low=point.need + point.safety)
+
+    def _lose_only_if_sold_out(self, product: int, number: int, lost: int, held: int) -> None:
+        """With stock to keep, it could pay to lose a sale on purpose, which no plan can do."""
+        plant, points = self._plant, self._plant.checkpoints[product]
+        lines = (plant.lines[machine] for machine in plant.makers[product])
+        most = sum(line.recipes[product].rate * line.horizon for line in lines)
+        most += sum(point.quantity for point in points) + max(0, *(-point.need for point in points))
+        flag = self._sold_out[product, number] = self.flag()
+        self.require([(1, lost), (-points[number].quantity, flag)], high=0)
+        self.require([(1, held), (most, flag)], high=most)
 
     def _count_runs(self, product: int, need: float, parts: list[tuple[Line, _Part]]) -> None:
         recipes = [line.recipes[product] for line, _ in parts]

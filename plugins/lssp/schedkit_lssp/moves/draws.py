@@ -4,7 +4,7 @@ import math
 
 from schedkit.compiled import below, inner, set_keys, uniform
 from schedkit_lssp.moves.layout import NOWHERE, State
-from schedkit_lssp.moves.ledger import point_after
+from schedkit_lssp.moves.ledger import point_after, point_of
 
 
 @inner
@@ -25,7 +25,7 @@ def few(state: State, more: float) -> int:
 def any_run(state: State) -> int:
     """A run of the plan, which must have one. Its product and time become the tabu key."""
     run = int(state.runs.live[below(state.walker, state.pending.live)])
-    key = point_after(state, state.runs.all[run].product, state.runs.all[run].start)
+    key = point_of(state, run)
     set_keys(state.walker, key, key)
     return run
 
@@ -63,11 +63,22 @@ def some_hours(state: State, product: int) -> float:
 
 
 @inner
-def some_stock(state: State, product: int, time: float) -> float:
-    """The stock at one of the product's next checkpoints, skipping one or two that are empty."""
-    points, last = state.ledger.points, state.ledger.products[product].last
-    first = point_after(state, product, time) + few(state, 0.5)
+def some_stock(state: State, run: int, time: float) -> float:
+    """The stock at one of the next checkpoints of the run's product, skipping empty ones."""
+    it = state.runs.all[run]
+    points, last = state.ledger.points, state.ledger.products[it.product].last
+    first = point_after(state, it.machine, it.product, time) + few(state, 0.5)
     for point in range(first, min(first + 3, last)):
         if abs(points[point].stock) > points[point].slack:
             return float(points[point].stock)
     return 0.0
+
+
+@inner
+def some_lots(state: State, machine: int, product: int, hours: float) -> float:
+    """The hours, if need be rounded up or down to whole lots. Only 0 comes to none."""
+    lot = state.shop.recipes[machine, product].lot
+    if lot == 0 or hours == 0:
+        return hours
+    count = math.floor(abs(hours) / lot + 1e-6 + (1 - 2e-6) * uniform(state.walker))
+    return math.copysign(lot * max(count, 1), hours)

@@ -2,7 +2,8 @@
 
 from schedkit.compiled import NO_MOVE, inner
 from schedkit_lssp.moves import ledger
-from schedkit_lssp.moves.layout import NOWHERE, State
+from schedkit_lssp.moves.clocks import to_shared
+from schedkit_lssp.moves.layout import FORBIDDEN, NOWHERE, State
 
 
 @inner
@@ -22,8 +23,7 @@ def unbook(state: State, run: int) -> None:
     edit(state, run)
     it = state.runs.all[run]
     if it.booked:
-        rate = state.shop.recipes[it.machine, it.product].rate
-        ledger.book(state, it.product, it.start, it.end, -rate)
+        ledger.book(state, run, -1.0)
         it.booked = 0
 
 
@@ -32,8 +32,7 @@ def book_edits(state: State) -> None:
     for number in range(state.pending.edits):
         it = state.runs.all[state.runs.edited[number]]
         if not it.booked and it.machine != NOWHERE:
-            rate = state.shop.recipes[it.machine, it.product].rate
-            ledger.book(state, it.product, it.start, it.end, rate)
+            ledger.book(state, state.runs.edited[number], 1.0)
             it.booked = 1
 
 
@@ -160,7 +159,10 @@ def _fits(state: State, run: int) -> bool:
     machine, length = runs.machines[it.machine], it.end - it.start
     if length < max(it.min_run - noise, state.shop.instant / 10) or machine.runs > machine.max_runs:
         return False
-    if length > state.shop.recipes[it.machine, it.product].max_run + noise:
+    recipe = state.shop.recipes[it.machine, it.product]
+    if length > recipe.max_run + noise or it.setup_cost >= FORBIDDEN:
+        return False
+    if recipe.lot > 0 and abs(length / recipe.lot - round(length / recipe.lot)) > 1e-7:
         return False
     if it.setup_start < runs.all[it.before].end - noise:
         return False
@@ -209,10 +211,13 @@ def _sort_into_product(state: State, run: int, is_listed: bool) -> None:
     if not is_listed:
         rank = account.runs
         account.runs += 1
-    while rank > 0 and runs.all[runs.of_product[product, rank - 1]].start > it.start:
+    start = _shared_start(state, run)
+    while rank > 0 and _shared_start(state, runs.of_product[product, rank - 1]) > start:
         _set_rank(state, runs.of_product[product, rank - 1], product, rank)
         rank -= 1
-    while rank + 1 < account.runs and runs.all[runs.of_product[product, rank + 1]].start < it.start:
+    while (
+        rank + 1 < account.runs and _shared_start(state, runs.of_product[product, rank + 1]) < start
+    ):
         _set_rank(state, runs.of_product[product, rank + 1], product, rank)
         rank += 1
     _set_rank(state, run, product, rank)
@@ -222,3 +227,9 @@ def _sort_into_product(state: State, run: int, is_listed: bool) -> None:
 def _set_rank(state: State, run: int, product: int, rank: int) -> None:
     state.runs.of_product[product, rank] = run
     state.runs.all[run].rank = rank
+
+
+@inner
+def _shared_start(state: State, run: int) -> float:
+    it = state.runs.all[run]
+    return to_shared(state, max(it.machine, 0), it.start)

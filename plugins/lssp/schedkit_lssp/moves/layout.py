@@ -6,6 +6,8 @@ import numpy as np
 
 from schedkit.compiled import Floats, Ints, Walker
 
+FORBIDDEN = 1e30
+"""What a forbidden set-up costs. Infinity would not cancel out."""
 NOWHERE = -1
 """The machine of a run that is not in the plan, and the link past either end of a machine."""
 
@@ -16,21 +18,28 @@ def _fields(ints: str, floats: str) -> np.dtype[np.void]:
 
 
 # Machine m's runs are linked between the sentinel runs 2m and 2m + 1. `booked` says whether the
-# ledger counts the run. `place` and `rank` find it in `Runs.live` and in `Runs.of_product`.
+# ledger counts the run. `place` and `rank` find it in `Runs.live` and in `Runs.of_product`, and
+# `slot` finds its product in the machine's set-ups. Times are the machine's working hours.
 RUN = _fields(
-    "machine product before after booked edited place rank unsaved",
+    "machine product before after booked edited place rank unsaved slot",
     "setup_start start end setup_cost min_run",
 )
-RECIPE = _fields(
-    "changeovers", "rate run_cost setup_time setup_cost min_run max_run least_setup_cost"
-)
+RECIPE = _fields("changeovers slot", "rate run_cost setup_time setup_cost min_run max_run lot")
 SETUP = _fields("", "time cost")
-MACHINE = _fields("runs max_runs first_down last_down first_product last_product", "")
-PRODUCT = _fields(
-    "first last runs first_maker last_maker low high", "period least_setup_cost least_unit_cost"
+MACHINE = _fields(
+    "runs max_runs first_down last_down first_product last_product clock first_pause last_pause",
+    "horizon",
 )
-# `stock` is after the order has left; `change` is what the pending move makes since the one before.
-POINT = _fields("pool", "time stock change holding_cost late_cost slack")
+# A pause is over at `resumes` on the clock, which is `mark` in working hours.
+PAUSE = _fields("", "resumes mark")
+PRODUCT = _fields(
+    "first last runs first_maker last_maker low high has_rules loses",
+    "period least_setup_cost least_unit_cost",
+)
+# `stock` is what is left above the checkpoint's aim, after its orders; `change` is what the
+# pending move makes since the checkpoint before.
+POINT = _fields("pool", "stock change holding_cost late_cost slack")
+RULES = _fields("", "aim least ceiling safety safety_cost")
 POOL = _fields("", "stored change")
 # What a move has touched so far, and what is left over from one step of it for the next.
 PENDING = _fields(
@@ -42,26 +51,31 @@ LIFTED = _fields("run machine product before", "quantity start")
 class Shop(NamedTuple):
     """What never changes."""
 
-    horizon: float
     instant: float
     has_changeovers: bool
+    one_clock: bool
     recipes: Any
     """By machine and product. The rate is 0 where there is none."""
     setups: Any
-    """By a recipe's `changeovers` number and the product before, the last being none."""
+    """From a recipe's `changeovers` on, by the slot of the product before."""
+    wanted: Ints
     makers: Ints
     repertoire: Ints
     down_starts: Floats
     down_ends: Floats
+    pauses: Any
 
 
 class Ledger(NamedTuple):
     """Stock at each checkpoint. A product's last point is a sentinel at infinity."""
 
     points: Any
+    rules: Any
+    times: Floats
+    """By clock and point, in working hours. Machines that pause together share a clock."""
     products: Any
     lookup: Any
-    """By product and slice of time, the first point that may lie after the slice's start."""
+    """By clock, product and slice of time, the first point that may lie after its start."""
     slices_per_hour: float
     touched: Ints
     pools: Any

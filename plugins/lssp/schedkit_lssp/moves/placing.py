@@ -3,6 +3,8 @@
 Nothing here has to get every case right: `journal.conclude` refuses what does not fit.
 """
 
+import math
+
 from schedkit.compiled import inner
 from schedkit_lssp.moves.journal import edit, first_down_after, is_sentinel, time_slice, unbook
 from schedkit_lssp.moves.layout import NOWHERE, State
@@ -16,6 +18,12 @@ _LONGEST_CHAIN = 24
 def quantity_of(state: State, run: int) -> float:
     it = state.runs.all[run]
     return float(state.shop.recipes[it.machine, it.product].rate * (it.end - it.start))
+
+
+@inner
+def lots_up(state: State, machine: int, product: int, hours: float) -> float:
+    lot = state.shop.recipes[machine, product].lot
+    return float(lot * math.ceil(hours / lot - 1e-8)) if lot > 0 else hours
 
 
 @inner
@@ -41,7 +49,7 @@ def setup_after(state: State, before: int, product: int) -> tuple[float, float]:
     recipe = state.shop.recipes[ahead.machine, product]
     if recipe.changeovers < 0:
         return recipe.setup_time, recipe.setup_cost
-    setup = state.shop.setups[recipe.changeovers, ahead.product]
+    setup = state.shop.setups[recipe.changeovers + ahead.slot]
     return setup.time, setup.cost
 
 
@@ -61,7 +69,7 @@ def link(state: State, run: int, before: int, product: int, start: float, length
     runs = state.runs
     it, after = runs.all[run], runs.all[before].after
     it.machine, it.product = runs.all[before].machine, product
-    it.start, it.end = start, start + length
+    it.start, it.end, it.slot = start, start + length, state.shop.recipes[it.machine, product].slot
     runs.machines[it.machine].runs += 1
     _join(state, before, run)
     _join(state, run, after)
@@ -171,6 +179,7 @@ def _clear_after(state: State, run: int, rigid: int) -> None:
 def _give_up(state: State, run: int, hours: float, at_end: bool) -> bool:
     """Shrink a run by up to `hours`, and note the loss. True if that removes it."""
     it = state.runs.all[run]
+    hours = lots_up(state, it.machine, it.product, hours)
     given = max(min(hours, it.end - it.start - it.min_run), 0.0)
     state.pending.victim = run
     state.pending.victim_loss = given * state.shop.recipes[it.machine, it.product].rate
@@ -193,4 +202,5 @@ def _join(state: State, before: int, after: int) -> None:
         time, cost = setup_after(state, before, it.product)
         it.setup_start, it.setup_cost = it.start - time, cost
         resumes = time == 0 and cost == 0 and runs.all[before].product == it.product
-        it.min_run = 0.0 if resumes else state.shop.recipes[it.machine, it.product].min_run
+        recipe = state.shop.recipes[it.machine, it.product]
+        it.min_run = recipe.lot if resumes else recipe.min_run

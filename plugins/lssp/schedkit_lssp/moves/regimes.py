@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from schedkit_lssp.checkpoints import Checkpoint
+from schedkit_lssp.line import Line
 from schedkit_lssp.moves.steps import Kind
-from schedkit_lssp.plant import Checkpoint, Line, Plant
+from schedkit_lssp.plant import Plant
 
 # How often each move is drawn where runs are short, and where they are long.
 _SHARES = {
@@ -43,7 +45,7 @@ def regimes(plant: Plant) -> list[Regime]:
     recipes = [(line, product) for line in plant.lines for product in line.recipes]
     recipes = recipes[:: len(recipes) // _SAMPLE + 1]
     makings = [line.recipes[product] for line, product in recipes]
-    orders = [order for own in plant.checkpoints for order in _orders(own)]
+    orders = [order for p in plant.wanted for order in _orders(plant.checkpoints[p])]
     quantity = _mean(amount for amount, _ in orders) or 1.0
     setup = _mean(_usual_setup(line, product) for line, product in recipes)
     holding = _mean(amount * point.holding_cost for amount, point in orders)
@@ -66,16 +68,13 @@ def regimes(plant: Plant) -> list[Regime]:
 
 
 def _orders(checkpoints: list[Checkpoint]) -> Iterable[tuple[float, Checkpoint]]:
-    before = 0.0
-    for point in checkpoints:
-        if point.demanded > before:
-            yield point.demanded - before, point
-            before = point.demanded
+    return ((point.quantity, point) for point in checkpoints if point.quantity > 0)
 
 
 def _usual_setup(line: Line, product: int) -> float:
     others = [other for other in list(line.recipes)[:20] if other != product]
-    changing = _mean(line.setup(other, product).cost for other in others)
+    costs = (line.setup(other, product).cost for other in others)
+    changing = _mean(cost for cost in costs if cost < math.inf)
     return changing or line.recipes[product].setup.cost
 
 

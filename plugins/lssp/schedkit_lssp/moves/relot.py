@@ -4,16 +4,18 @@ import math
 
 from schedkit.compiled import below, inner, set_keys, uniform
 from schedkit_lssp.moves import savings
+from schedkit_lssp.moves.clocks import start_on, to_shared, to_worked
 from schedkit_lssp.moves.draws import any_maker, any_run, chance, few, sibling
 from schedkit_lssp.moves.journal import book_edits, is_sentinel, new_run, unbook
 from schedkit_lssp.moves.layout import NOWHERE, State
-from schedkit_lssp.moves.ledger import latest_start, point_after
+from schedkit_lssp.moves.ledger import latest_start, point_of, time_of
 from schedkit_lssp.moves.placing import (
     ALL_MOVE,
     close_hole,
     end_by,
     lift,
     link,
+    lots_up,
     quantity_of,
     run_before,
     settle,
@@ -60,10 +62,7 @@ def eject(state: State) -> bool:
         return False
     if state.shop.recipes[home, runs.all[other].product].rate == 0 or chance(state, 0.4):
         home = any_maker(state, runs.all[other].product)
-    first_key = point_after(state, product, runs.all[run].start)
-    set_keys(
-        state.walker, first_key, point_after(state, runs.all[other].product, runs.all[other].start)
-    )
+    set_keys(state.walker, point_of(state, run), point_of(state, other))
     ours = _choose_streak(state, run, 1 + few(state, 0.3), 0)
     both = _choose_streak(state, other, 1 + few(state, 0.3), ours)
     outlay = _least_outlay(state, 0, ours, machine) + _least_outlay(state, ours, both, home)
@@ -114,8 +113,10 @@ def slide_late(state: State, run: int) -> bool:
         return False
     book_edits(state)
     unbook(state, run)
-    rate, start = state.shop.recipes[it.machine, it.product].rate, it.start
-    delay = min(latest_start(state, it.product, start, quantity_of(state, run), rate) - start, room)
+    start = it.start
+    delay = min(
+        latest_start(state, it.machine, it.product, start, quantity_of(state, run)) - start, room
+    )
     if delay > state.shop.instant:
         shift(state, run, delay)
         end_by(state, run, it.end)
@@ -126,11 +127,12 @@ def slide_late(state: State, run: int) -> bool:
 def _rival(state: State, run: int, machine: int) -> int:
     """Another run on that machine at about the same time, or a sentinel."""
     runs = state.runs
-    other = run_before(state, machine, runs.all[run].start)
+    start = start_on(state, run, machine)
+    other = run_before(state, machine, start)
     if other == run:
         return int(runs.all[run].before if chance(state, 0.5) else runs.all[run].after)
-    ahead = runs.all[run].start - runs.all[other].start
-    behind = runs.all[runs.all[other].after].start - runs.all[run].start
+    ahead = start - runs.all[other].start
+    behind = runs.all[runs.all[other].after].start - start
     nearer_behind = uniform(state.walker) * (ahead + behind) < ahead
     return int(runs.all[other].after) if is_sentinel(state, other) or nearer_behind else other
 
@@ -139,7 +141,7 @@ def _rival(state: State, run: int, machine: int) -> int:
 def _choose(state: State, run: int, number: int) -> None:
     it, lifted = state.runs.all[run], state.lifted[number]
     lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
-    lifted.quantity, lifted.start = quantity_of(state, run), it.start
+    lifted.quantity, lifted.start = quantity_of(state, run), to_shared(state, it.machine, it.start)
     state.pending.allowance += savings.of_lifting(state, run)
 
 
@@ -164,7 +166,7 @@ def _least_outlay(state: State, first: int, last: int, machine: int) -> float:
     recipe = state.shop.recipes[machine, product]
     needs_another = quantity > recipe.rate * recipe.max_run * (1 + 1e-9)
     another = state.ledger.products[product].least_setup_cost
-    return float(recipe.least_setup_cost + needs_another * another)
+    return float(recipe.setup_cost + needs_another * another)
 
 
 @inner
@@ -209,6 +211,8 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
             portion = _portion(state, min(number, last - 1), following, missing, most)
             quantity = min(portion, missing - least, most)
         quantity = max(quantity, least, recipe.rate * shop.instant)
+        if recipe.lot > 0:
+            quantity = recipe.rate * lots_up(state, machine, product, quantity / recipe.rate)
         # A surplus is priced to the horizon, so it is tried less often the further that is.
         ahead = account.last - account.high
         if quantity > missing * (1 + 1e-9) and not chance(state, 2 / (1 + ahead)):
@@ -283,14 +287,15 @@ def _place(
     if runs.machines[machine].runs >= runs.machines[machine].max_runs:
         return False
     book_edits(state)
-    length = quantity / recipe.rate
+    length = lots_up(state, machine, product, quantity / recipe.rate)
+    since = to_worked(state, machine, since)
     since -= state.ledger.products[product].period * chance(state, 0.1)
-    start = latest_start(state, product, since, quantity, recipe.rate)
-    start = min(start, state.shop.horizon - length)
+    start = latest_start(state, machine, product, since, quantity)
+    start = min(start, runs.machines[machine].horizon - length)
     reach = (length + recipe.setup_time) * (1.2 - 2 * uniform(state.walker) ** 2)
     before = run_before(state, machine, start + min(reach, 0.5 * (length + recipe.setup_time)))
     following = runs.all[runs.all[before].after]
-    unchanged = recipe.least_setup_cost + following.setup_cost
+    unchanged = recipe.setup_cost + following.setup_cost
     link(state, run, before, product, start, length)
     # Only now are the changeovers on both sides known.
     state.pending.allowance -= runs.all[run].setup_cost + following.setup_cost - unchanged
@@ -320,5 +325,6 @@ def _follow_up(state: State, count: int) -> bool:
 def _holds_stock(state: State, run: int) -> bool:
     """False where the run is plainly just in time, which saves trying to delay it."""
     it = state.runs.all[run]
-    point = state.ledger.points[point_after(state, it.product, it.start)]
-    return bool(point.stock > point.slack or point.time > it.end + state.shop.instant)
+    index = point_of(state, run)
+    point, time = state.ledger.points[index], time_of(state, it.machine, index)
+    return bool(point.stock > point.slack or time > it.end + state.shop.instant)

@@ -1,6 +1,7 @@
 """Moves for long runs: change a run's length or place, while its neighbours move or shrink."""
 
 from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit_lssp.moves.clocks import start_on
 from schedkit_lssp.moves.draws import (
     any_maker,
     any_product,
@@ -9,17 +10,19 @@ from schedkit_lssp.moves.draws import (
     few,
     sibling,
     some_hours,
+    some_lots,
     some_stock,
 )
 from schedkit_lssp.moves.journal import first_down_after, is_sentinel, new_run
 from schedkit_lssp.moves.layout import NOWHERE, State
-from schedkit_lssp.moves.ledger import point_after
+from schedkit_lssp.moves.ledger import point_after, time_of
 from schedkit_lssp.moves.placing import (
     begin_from,
     close_hole,
     end_by,
     lift,
     link,
+    lots_up,
     quantity_of,
     run_before,
     settle,
@@ -37,8 +40,7 @@ def resize(state: State) -> bool:
     run, at_end, rigid = any_run(state), chance(state, 0.5), few(state, 0.6)
     other = _along(state, run, rigid + 1, at_end)
     if chance(state, 0.3) and not is_sentinel(state, other):
-        it = runs.all[other]
-        hours = some_stock(state, it.product, it.start) / _rate(state, other)
+        hours = some_stock(state, other, runs.all[other].start) / _rate(state, other)
     else:
         hours = _resizing(state, run, at_end)
     _grow(state, run, hours, at_end, rigid)
@@ -69,7 +71,7 @@ def delay(state: State) -> bool:
         return slide_late(state, run)
     hours = some_hours(state, it.product)
     if chance(state, 0.5):
-        hours = some_stock(state, it.product, it.start) / _rate(state, run)
+        hours = some_stock(state, run, it.start) / _rate(state, run)
     shift(state, run, hours)
     settle(state, run, few(state, 0.7))
     return hours != 0 and _make_up(state)
@@ -104,14 +106,14 @@ def relocate(state: State) -> bool:
     """Move a run, or a part of it, to another place and perhaps another machine."""
     run = any_run(state)
     it = state.runs.all[run]
-    product, start, quantity = it.product, it.start, quantity_of(state, run)
+    product, quantity = it.product, quantity_of(state, run)
     machine = any_maker(state, product) if chance(state, 0.5) else it.machine
-    recipe = state.shop.recipes[machine, product]
+    recipe, start = state.shop.recipes[machine, product], start_on(state, run, machine)
     time = start + state.ledger.products[product].period * (4 * uniform(state.walker) - 2)
     spare = quantity - it.min_run * _rate(state, run)
     part = max(abs(_resizing(state, run, True)) * _rate(state, run), recipe.rate * recipe.min_run)
     if part < spare and chance(state, 0.7):
-        time += (it.end - start) * uniform(state.walker) + state.ledger.products[product].period
+        time += (it.end - it.start) * uniform(state.walker) + state.ledger.products[product].period
         _grow(state, run, -part / _rate(state, run), chance(state, 0.5), 0)
         run, quantity = new_run(state), part
     else:
@@ -128,8 +130,9 @@ def swap(state: State) -> bool:
     a = runs.all[one]
     other = _along(state, one, 2 + few(state, 0.6), True)
     if chance(state, 0.5):
-        time = a.start + state.ledger.products[a.product].period * (2 * uniform(state.walker) - 0.5)
-        other = run_before(state, any_maker(state, a.product), time)
+        later = state.ledger.products[a.product].period * (2 * uniform(state.walker) - 0.5)
+        machine = any_maker(state, a.product)
+        other = run_before(state, machine, start_on(state, one, machine) + later)
     b = runs.all[other]
     if is_sentinel(state, other) or a.product == b.product or one in (b.before, b.after):
         return False
@@ -166,9 +169,11 @@ def merge(state: State) -> bool:
 def add(state: State) -> bool:
     """A new run, for a checkpoint of any product."""
     points = state.ledger.points
-    product = below(state.walker, len(state.ledger.products))
+    if len(state.shop.wanted) == 0:
+        return False
+    product = state.shop.wanted[below(state.walker, len(state.shop.wanted))]
     account = state.ledger.products[product]
-    if account.first == account.last or account.first_maker == account.last_maker:
+    if account.first == account.last:
         return False
     point = account.first + below(state.walker, account.last - account.first)
     for _ in range(4):
@@ -179,7 +184,11 @@ def add(state: State) -> bool:
     hours = -points[point].stock / state.shop.recipes[machine, product].rate
     if hours <= state.shop.instant or chance(state, 0.2):
         hours = abs(some_hours(state, product))
-    time = points[point].time - hours - account.period * few(state, 0.5) * uniform(state.walker)
+    time = (
+        time_of(state, machine, point)
+        - hours
+        - account.period * few(state, 0.5) * uniform(state.walker)
+    )
     _insert(state, new_run(state), machine, product, hours, time)
     return _make_up(state)
 
@@ -206,24 +215,23 @@ def change_product(state: State) -> bool:
 @inner
 def pause(state: State) -> bool:
     """Cut a run at a due time, and shrink one of its pieces there."""
-    runs, points = state.runs, state.ledger.points
     run = any_run(state)
-    it = runs.all[run]
+    it = state.runs.all[run]
     product, end = it.product, it.end
-    cut = points[
-        point_after(state, product, it.start + (end - it.start) * uniform(state.walker))
-    ].time
+    time = it.start + (end - it.start) * uniform(state.walker)
+    cut = time_of(state, it.machine, point_after(state, it.machine, product, time))
     if cut >= end - state.shop.instant:
         return False
     hours = abs(some_hours(state, product))
     if chance(state, 0.7):
-        hours = abs(some_stock(state, product, cut - state.shop.instant)) / _rate(state, run)
+        hours = abs(some_stock(state, run, cut - state.shop.instant)) / _rate(state, run)
     hours = min(hours, cut - it.start - max(it.min_run, state.shop.instant))
     if hours < state.shop.instant:
         return False
-    stretch(state, run, cut - hours - end, True)
-    rest = new_run(state)
-    link(state, rest, run, product, cut, end - cut + hours * chance(state, 0.6))
+    taken = lots_up(state, it.machine, product, end - cut + hours)
+    stretch(state, run, -taken, True)
+    rest, length = new_run(state), taken if chance(state, 0.6) else end - cut
+    link(state, rest, run, product, cut, some_lots(state, it.machine, product, length))
     settle(state, rest, few(state, 0.6))
     return _make_up(state)
 
@@ -250,12 +258,13 @@ def _resizing(state: State, run: int, at_end: bool) -> float:
     hours = 0.0
     if draw < 0.5:
         time = it.start + (it.end - it.start) * uniform(state.walker) if at_end else it.start
-        hours = -some_stock(state, it.product, time) / _rate(state, run)
+        hours = -some_stock(state, run, time) / _rate(state, run)
     elif draw < 0.6:
         hours = it.setup_start - runs.all[it.before].end
         if at_end:
             hours = runs.all[it.after].setup_start - it.end
-    return hours if abs(hours) > state.shop.instant else some_hours(state, it.product)
+    hours = hours if abs(hours) > state.shop.instant else some_hours(state, it.product)
+    return some_lots(state, it.machine, it.product, hours)
 
 
 @inner
@@ -265,7 +274,7 @@ def _grow(state: State, run: int, hours: float, at_end: bool, rigid: int) -> Non
     if it.machine == NOWHERE:
         return
     length, longest = it.end - it.start, state.shop.recipes[it.machine, it.product].max_run
-    wanted = min(max(length + hours, it.min_run), longest)
+    wanted = min(max(length + some_lots(state, it.machine, it.product, hours), it.min_run), longest)
     if wanted < state.shop.instant:
         _remove(state, run)
         return
@@ -284,8 +293,9 @@ def _avoid_downtime(state: State, run: int) -> None:
     if machine.first_down == machine.last_down:
         return
     opens = shop.down_ends[down - 1] if down > machine.first_down else 0.0
-    closes = shop.down_starts[down] if down < machine.last_down else shop.horizon
-    stretch(state, run, min(closes - opens - (it.end - it.setup_start), 0.0), True)
+    closes = shop.down_starts[down] if down < machine.last_down else machine.horizon
+    too_long = max(it.end - it.setup_start - (closes - opens), 0.0)
+    stretch(state, run, -lots_up(state, it.machine, it.product, too_long), True)
     shift(state, run, max(opens - it.setup_start, 0.0) + min(closes - it.end, 0.0))
 
 
@@ -313,7 +323,10 @@ def _put(
     state: State, run: int, before: int, product: int, length: float, edge: float, ends: bool
 ) -> None:
     """Link a run so that it `ends` at `edge`, or else its set-up starts there."""
-    it = state.runs.all[run]
+    it, length = (
+        state.runs.all[run],
+        some_lots(state, state.runs.all[before].machine, product, length),
+    )
     start = edge - length if ends else edge + setup_after(state, before, product)[0]
     link(state, run, before, product, start, length)
     longest = state.shop.recipes[it.machine, product].max_run

@@ -5,7 +5,7 @@ import math
 from schedkit.compiled import inner
 from schedkit_lssp.moves.journal import is_sentinel
 from schedkit_lssp.moves.layout import State
-from schedkit_lssp.moves.ledger import point_after
+from schedkit_lssp.moves.ledger import point_of, time_of
 
 _POINTS_NEARBY = 5
 
@@ -24,7 +24,7 @@ def of_lifting(state: State, run: int) -> float:
         saving += 2 * _stock_costs_near(state, it.before)
     if state.shop.has_changeovers and not is_sentinel(state, it.after):
         following = runs.all[it.after]
-        saving += following.setup_cost - recipes[it.machine, following.product].least_setup_cost
+        saving += following.setup_cost - recipes[it.machine, following.product].setup_cost
     return float(saving)
 
 
@@ -33,7 +33,7 @@ def affords(state: State, machine: int, product: int, quantity: float, reserve: 
     """Charge a new run to the move's allowance, of which `reserve` must remain."""
     recipe = state.shop.recipes[machine, product]
     dearer = recipe.run_cost / recipe.rate - state.ledger.products[product].least_unit_cost
-    state.pending.allowance -= recipe.least_setup_cost + dearer * quantity
+    state.pending.allowance -= recipe.setup_cost + dearer * quantity
     return bool(state.pending.allowance >= reserve * (1 - 1e-9))
 
 
@@ -41,13 +41,13 @@ def affords(state: State, machine: int, product: int, quantity: float, reserve: 
 def _stock_costs_near(state: State, run: int) -> float:
     it = state.runs.all[run]
     account = state.ledger.products[it.product]
-    first = point_after(state, it.product, it.start)
+    first = point_of(state, run)
     total = 0.0
     for index in range(max(first - 1, account.first), min(first + _POINTS_NEARBY, account.last)):
         point = state.ledger.points[index]
         if point.stock < -point.slack:
             return math.inf
         total += point.holding_cost * point.stock
-        if point.time >= it.end and point.stock <= point.slack:
+        if point.stock <= point.slack and time_of(state, it.machine, index) >= it.end:
             break
     return total

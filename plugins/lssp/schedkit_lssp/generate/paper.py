@@ -2,42 +2,14 @@
 
 import math
 from random import Random
-from typing import Annotated
 
-from pydantic import Field
-
-from schedkit import Column, Settings
-from schedkit_lssp.construct import first_lanes
-from schedkit_lssp.cost import LsspEvaluator
+from schedkit_lssp.generate.settings import GeneratorSettings
 from schedkit_lssp.model import Lssp, Machine, Order, Product, Recipe
-from schedkit_lssp.plant import Plant
 
 _MIN_RUN = 2
-_ORDERS_TO_DRAW = 20_000
 
 
-class GeneratorSettings(Settings):
-    days: Annotated[int, Field(ge=1, le=2000), Column("The paper's T.", "days")] = 7
-    machines: Annotated[int, Field(ge=1, le=200), Column("How many machines.")] = 3
-    products: Annotated[int, Field(ge=1, le=300), Column("How many products.")] = 5
-    max_setups: Annotated[
-        int | None, Field(ge=1), Column("The paper's L, runs per machine. By default 3 a day.")
-    ] = None
-
-
-def generate(rng: Random, settings: GeneratorSettings) -> Lssp:
-    """Redraws until the constructive heuristic meets every order, within a limit on the effort."""
-    draws = _ORDERS_TO_DRAW // (settings.days * settings.products + 100)
-    for _ in range(max(draws, 3)):
-        problem = _draw(rng, settings)
-        plant = Plant(problem)
-        plan = plant.plan(first_lanes(plant))
-        if LsspEvaluator(problem).evaluate(plan).feasible:
-            break
-    return problem
-
-
-def _draw(rng: Random, settings: GeneratorSettings) -> Lssp:
+def paper_instance(rng: Random, settings: GeneratorSettings) -> Lssp:
     days, runs = settings.days, settings.max_setups or 3 * settings.days
     products = [f"P{number}" for number in range(1, settings.products + 1)]
     machines, recipes = [], []
@@ -49,7 +21,7 @@ def _draw(rng: Random, settings: GeneratorSettings) -> Lssp:
             hours = math.floor(2 * capacity + rng.uniform(3, 5))
             terms = {"run_cost": 10 * rate, "setup_time": hours, "setup_cost": 300 * hours}
             recipes.append(Recipe(machine=name, product=product, rate=rate, **terms))
-    lead = min(recipe.setup_time for recipe in recipes) + _MIN_RUN
+    lead = min(recipe.setup_time or 0 for recipe in recipes) + _MIN_RUN
     counts = [max(1, math.floor(rng.uniform(days / 2, days + 1))) for _ in products]
     spread = 24 * days / max(counts)
     orders = [

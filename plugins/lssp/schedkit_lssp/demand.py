@@ -1,0 +1,75 @@
+"""When each product's stock is counted, what leaves then, and what stock or a lack of it costs."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from schedkit.timeline import Due, StockRules
+from schedkit_lssp.model import Lssp, Order, Product
+
+
+def orders_by_time(problem: Lssp) -> dict[str, dict[float, list[Order]]]:
+    """By product. What is overdue is due at hour 0, and what is past the horizon is left out."""
+    rows: dict[str, dict[float, list[Order]]] = {row.product: {} for row in problem.products}
+    for order in sorted(problem.orders, key=lambda order: order.due):
+        if order.due <= problem.horizon:
+            rows[order.product].setdefault(max(order.due, 0.0), []).append(order)
+    return rows
+
+
+def merged_orders(problem: Lssp) -> list[Due]:
+    """One for each product and checkpoint, in order of time, with its prices filled in."""
+    orders, reviews = orders_by_time(problem), _review_times(problem)
+    return [
+        due
+        for product in problem.products
+        for due in _checkpoints(problem, product, orders[product.product], reviews)
+    ]
+
+
+def stock_rules(problem: Lssp) -> dict[str, StockRules]:
+    """For the products that have any."""
+    rules = {
+        row.product: StockRules(
+            loses=row.lost_cost is not None,
+            safety_stock=row.safety_stock or 0.0,
+            safety_rate=row.safety_rate,
+            max_stock=math.inf if row.max_stock is None else row.max_stock,
+            closing_stock=row.closing_stock or 0.0,
+        )
+        for row in problem.products
+    }
+    plain = StockRules()
+    return {name: own for name, own in rules.items() if own != plain}
+
+
+def _review_times(problem: Lssp) -> list[float]:
+    review, horizon = problem.review_hours, problem.horizon
+    if review is None:
+        return []
+    # Rounded, so that three reviews of 0.1 h meet an order that is due at 0.3.
+    times = (float(f"{number * review:.14g}") for number in range(int(horizon / review) + 1))
+    return [*(time for time in times if time < horizon), horizon]
+
+
+def _checkpoints(
+    problem: Lssp, product: Product, orders: dict[float, list[Order]], reviews: Sequence[float]
+) -> Iterator[Due]:
+    times = sorted({*orders, *reviews})
+    late_rate = problem.late_rate if product.late_rate is None else product.late_rate
+    latest_may_be_late = False
+    for time, following in zip(times, [*times[1:], problem.horizon], strict=False):
+        rows, span = orders.get(time, ()), following - time
+        holding, late = product.holding_rate * span, (late_rate or 0.0) * span
+        if rows:
+            holding = max(holding if row.holding_cost is None else row.holding_cost for row in rows)
+            late += max(row.late_cost or 0.0 for row in rows)
+            latest_may_be_late = all(row.late_cost is not None for row in rows)
+        if time < problem.horizon:
+            allowed = latest_may_be_late or late_rate is not None
+        else:
+            allowed = latest_may_be_late or product.unmet_cost is not None
+            late += product.unmet_cost or 0.0
+        if product.lost_cost is not None:
+            allowed, late = True, product.lost_cost
+        quantity = math.fsum(row.quantity for row in rows)
+        yield Due(product.product, time, quantity, holding, late if allowed else None)

@@ -1,0 +1,116 @@
+"""Data that is valid, but may not do what the planner means."""
+
+from collections.abc import Iterator
+
+from schedkit import Fault
+from schedkit.timeline import switch_doubts
+from schedkit_lssp.cost import LsspEvaluator, checker_of
+from schedkit_lssp.demand import orders_by_time
+from schedkit_lssp.model import Lssp, Order, Recipe
+
+# Looking for a way round every forbidden pair could take as long as the search.
+_MOST_PAIRS = 200
+
+
+def doubts(problem: Lssp) -> Iterator[Fault]:
+    yield from _of_orders(problem)
+    yield from _of_products(problem)
+    yield from switch_doubts(problem.attributes, problem.switches)
+    yield from _of_resuming(checker_of(problem))
+    yield from _of_slivers(checker_of(problem))
+
+
+def _of_orders(problem: Lssp) -> Iterator[Fault]:
+    rows = orders_by_time(problem)
+    beyond, empty, mixed = [], [], []
+    for number, order in enumerate(problem.orders, 1):
+        same = rows[order.product].get(max(order.due, 0.0))
+        if same is None:
+            beyond.append(number)
+        elif _prices(order) != _prices(same[0]):
+            mixed.append(number)
+        elif order is same[0] and not any(row.quantity for row in same):
+            empty.append(number)
+    yield from Fault.for_rows(
+        beyond, "is past the horizon, so the order is left out.", "orders", "due"
+    )
+    message = (
+        "has other prices than an order of the same product and due time. The highest are paid, "
+        "and a late_cost allows a shortage only if all have one."
+    )
+    yield from Fault.for_rows(mixed, message, "orders", "late_cost")
+    if empty:
+        order = problem.orders[empty[0] - 1]
+        message = (
+            f"is 0, but the line still counts {order.product}'s stock at hour {order.due:g}: a "
+            "backlog then is charged again, or is forbidden. Delete the line if it is cancelled."
+        )
+        yield from Fault.for_rows(empty, message, "orders", "quantity")
+
+
+def _prices(order: Order) -> tuple[float | None, float | None]:
+    return order.holding_cost, order.late_cost
+
+
+def _of_products(problem: Lssp) -> Iterator[Fault]:
+    priced = {order.product for order in problem.orders if order.late_cost is not None}
+    idle, overruled = [], []
+    for number, row in enumerate(problem.products, 1):
+        if row.safety_rate and row.safety_stock is None:
+            idle.append(number)
+        late = row.late_rate is not None or row.unmet_cost is not None or row.product in priced
+        if row.lost_cost is not None and late:
+            overruled.append(number)
+    yield from Fault.for_rows(
+        idle, "does nothing without a safety_stock.", "products", "safety_rate"
+    )
+    message = "makes a shortage a lost sale, so late_cost, late_rate and unmet_cost are ignored."
+    yield from Fault.for_rows(overruled, message, "products", "lost_cost")
+
+
+def _of_resuming(checker: LsspEvaluator) -> Iterator[Fault]:
+    found: dict[str, list[int]] = {"min_run": [], "max_run": []}
+    for number, recipe in enumerate(checker.problem.recipes, 1):
+        machine = checker.machines[recipe.machine]
+        least, most = recipe.run_limits(machine)
+        void = {"min_run": least > 0, "max_run": most < checker.problem.horizon}
+        if any(void.values()) and checker.setup(recipe.product, recipe) == (0, 0, False):
+            for column in filter(void.get, found):
+                found[column].append(number)
+    effects = {
+        "min_run": "min_run is void for every piece but the first after another product",
+        "max_run": "max_run is void: one piece may follow another without a break",
+    }
+    for column, numbers in found.items():
+        for recipe in (checker.problem.recipes[number - 1] for number in numbers[:1]):
+            message = (
+                f"{recipe.product} resumes on {recipe.machine} with a set-up of no time and no "
+                f"cost, so {effects[column]}. To hold it, give the product a set-up after itself."
+            )
+            yield from Fault.for_rows(numbers, message, "recipes", column)
+
+
+def _of_slivers(checker: LsspEvaluator) -> Iterator[Fault]:
+    problem = checker.problem
+    barred = [(number, row) for number, row in enumerate(problem.changeovers, 1) if row.forbidden]
+    slivers: dict[str, list[Recipe]] = {name: [] for name in checker.machines}
+    for recipe in problem.recipes if barred else ():
+        least, _ = recipe.run_limits(checker.machines[recipe.machine])
+        if least == 0 and checker.lot_sizes[recipe.product] is None:
+            slivers[recipe.machine].append(recipe)
+    for number, row in barred[:_MOST_PAIRS]:
+        for machine in [row.machine] if row.machine else slivers:
+            after = checker.recipes.get((machine, row.to_product))
+            begins = checker.machines[machine].initial_product == row.from_product
+            if after is None or not (begins or (machine, row.from_product) in checker.recipes):
+                continue
+            for third in slivers[machine]:
+                ways = checker.setup(row.from_product, third), checker.setup(third.product, after)
+                if not any(way.forbidden for way in ways):
+                    message = (
+                        f"a sliver of {third.product} on {machine} gets round the forbidden change "
+                        f"from {row.from_product} to {row.to_product}. Give it a min_run or a "
+                        "lot_size."
+                    )
+                    yield Fault(message, "changeovers", number, "forbidden")
+                    return

@@ -1,0 +1,98 @@
+"""From the tables `shifts` and `downtime` to each machine's working time."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Annotated, TypeVar
+
+from schedkit.core.errors import Fault
+from schedkit.core.schema import Column, Name, Row
+from schedkit.timeline.calendars.downtime import (
+    Downtime,
+    between,
+    count_periods,
+    down_periods,
+    merged,
+)
+from schedkit.timeline.calendars.shifts import Shift, count_shifts, off_shift
+from schedkit.timeline.calendars.working import WorkingTime
+
+R = TypeVar("R", bound=Row)
+
+_MOST_PERIODS = 200_000
+
+
+class _OnMachine(Row):
+    machine: Annotated[
+        Name | None, Column("The machine. Empty means all.", refers_to="machines")
+    ] = None
+
+
+class MachineDowntime(Downtime, _OnMachine):
+    pause: Annotated[
+        bool, Column("Whether work may wait through it, and go on with no new set-up.")
+    ] = False
+
+
+class _ForMachine(Row):
+    machine: Annotated[
+        Name | None,
+        Column("The machine. Empty means all without shifts of their own.", refers_to="machines"),
+    ] = None
+
+
+class MachineShift(Shift, _ForMachine):
+    pass
+
+
+def working_times(
+    machines: Iterable[str],
+    shifts: Sequence[Shift],
+    downtime: Sequence[Downtime],
+    origin: datetime | None,
+    horizon: float,
+    column: str = "machine",
+) -> dict[str, WorkingTime]:
+    """By machine, which the rows name in `column`. Machines with the same rows share one."""
+    own_shifts, own_downtime = _by_machine(shifts, column), _by_machine(downtime, column)
+    made: dict[tuple[str | None, str | None], WorkingTime] = {}
+    found = {}
+    for name in machines:
+        key = (name if name in own_shifts else None), (name if name in own_downtime else None)
+        if key not in made:
+            rows = [*own_downtime.get(None, ()), *own_downtime.get(name, ())]
+            made[key] = _working_time(own_shifts.get(key[0], ()), rows, origin, horizon)
+        found[name] = made[key]
+    return found
+
+
+def calendar_faults(
+    shifts: Sequence[Shift], downtime: Sequence[Downtime], origin: datetime | None, horizon: float
+) -> Iterator[Fault]:
+    """For a problem's `faults`."""
+    if shifts and origin is None:
+        yield Fault("needs the setting start_date, to tell the days of the week", "shifts")
+    for table, count in (
+        ("shifts", count_shifts(shifts, horizon)),
+        ("downtime", count_periods(downtime, horizon)),
+    ):
+        if count > _MOST_PERIODS:
+            yield Fault(f"repeats more than {_MOST_PERIODS:,} times in all", table)
+
+
+def _by_machine(rows: Sequence[R], column: str) -> dict[str | None, list[R]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[getattr(row, column)].append(row)
+    return dict(groups)
+
+
+def _working_time(
+    shifts: Sequence[Shift], downtime: Sequence[Downtime], origin: datetime | None, horizon: float
+) -> WorkingTime:
+    stops = down_periods((row for row in downtime if not getattr(row, "pause", False)), horizon)
+    pauses = down_periods((row for row in downtime if getattr(row, "pause", False)), horizon)
+    if shifts and origin is not None:
+        pauses = merged([*pauses, *off_shift(shifts, origin, horizon)], horizon)
+    # Where the two overlap, it is a stop.
+    return WorkingTime(stops, between([*between(pauses, horizon), *stops], horizon))
