@@ -20,6 +20,8 @@ RawTables = Mapping[str, Sequence[Mapping[str, Any]]]
 LARGEST_NUMBER = 1e15
 MISSPELLING = 0.75
 _MOST_SUGGESTIONS = 50
+_ORDINARY: dict[str, set[type]] = {"text": {str}, "number": {int, float}, "flag": {bool, str}}
+_ABSENT = "\0absent"
 
 
 def validate(
@@ -37,10 +39,7 @@ def validate(
     clean = screen.record(model, calendar.resolve(model, data), None, None)
     for table, row_type in tables_of(model).items():
         if isinstance(clean.get(table), list | tuple):
-            clean[table] = [
-                screen.record(row_type, row, table, number) if isinstance(row, Mapping) else row
-                for number, row in enumerate(clean[table], 1)
-            ]
+            clean[table] = screen.table(row_type, clean[table], table)
     faults: list[Fault] = []
     try:
         built = model.model_validate(clean, context=calendar)
@@ -74,13 +73,14 @@ def raw_tables(model: type[BaseModel], data: Mapping[str, Any]) -> RawTables:
 
 def duplicate_faults(model: type[BaseModel], tables: RawTables) -> Iterator[Fault]:
     for table, row_type in tables_of(model).items():
+        rows = tables.get(table, ()) if row_type.key else ()
+        columns = [_key_texts([row.get(name, _ABSENT) for row in rows]) for name in row_type.key]
+        keys = list(zip(*columns, strict=True))
         first_seen: dict[tuple[str, ...], int] = {}
-        for number, row in enumerate(tables.get(table, ()) if row_type.key else (), 1):
-            if any(column not in row for column in row_type.key):
-                continue
-            key = tuple(_key_text(row[column]) for column in row_type.key)
-            if first_seen.setdefault(key, number) != number:
-                message = f"duplicate of row {first_seen[key]} ({', '.join(map(repr, key))})"
+        for number, key in enumerate(keys if len(set(keys)) < len(keys) else (), 1):
+            if _ABSENT not in key and first_seen.setdefault(key, number) != number:
+                shown = ", ".join(repr(part) for part in key if part)
+                message = f"duplicate of row {first_seen[key]} ({shown})"
                 yield Fault(message, table, number, row_type.key[-1])
 
 
@@ -98,9 +98,9 @@ def reference_faults(
             if any(key not in row for row in targets[target]):
                 continue  # Already reported, and every use of the lost name would be too.
             known = dict.fromkeys(str(row[key]).strip() for row in targets[target])
-            for number, row in enumerate(tables.get(table, ()), 1):
-                name = str(row.get(column)).strip()
-                if row.get(column) is not None and name and name not in known:
+            cells = [row.get(column) for row in tables.get(table, ())]
+            for number, cell in enumerate(cells, 1):
+                if cell is not None and (name := str(cell).strip()) and name not in known:
                     suggestions += 1
                     hint = did_you_mean(name, known) if suggestions <= _MOST_SUGGESTIONS else ""
                     yield Fault(f"{name!r} is not in table {target}{hint}", table, number, column)
@@ -114,6 +114,14 @@ class _Screen:
         self.reported: set[Place] = set()
         self._ignored = ignored
         self._meant: dict[tuple[str | None, str], str | None] = {}
+
+    def table(self, model: type[BaseModel], rows: Sequence[Any], table: str) -> list[Any]:
+        if _is_ordinary(model, rows):
+            return list(rows)
+        return [
+            self.record(model, row, table, number) if isinstance(row, Mapping) else row
+            for number, row in enumerate(rows, 1)
+        ]
 
     def record(
         self, model: type[BaseModel], data: Mapping[str, Any], table: str | None, row: int | None
@@ -154,6 +162,22 @@ class _Screen:
                 self._ignored.append(Fault("unknown, and ignored", table, None, key))
         if meant := self._meant[table, key]:
             self.reported.add((meant, None, None) if meant in tables else (table, row, meant))
+
+
+def _is_ordinary(model: type[BaseModel], rows: Sequence[Any]) -> bool:
+    """A quick look, column by column, that spares most long tables the screening of each cell."""
+    shapes = shapes_of(model)
+    if not set(map(type, rows)) <= {dict}:
+        return False
+    for name in set().union(*rows):
+        cells = [row[name] for row in rows if name in row]
+        if name not in shapes or not set(map(type, cells)) <= _ORDINARY.get(
+            shapes[name].kind, set()
+        ):
+            return False
+        if shapes[name].kind == "number" and any(abs(cell) > LARGEST_NUMBER for cell in cells):
+            return False
+    return True
 
 
 def _objection(value: object, shape: Shape) -> str | None:
@@ -220,6 +244,10 @@ def _by_column(faults: Sequence[Fault], tables: RawTables) -> Iterator[Fault]:
 def _with_date(fault: Fault, calendar: Calendar) -> Fault:
     counted = calendar.counted.get(_place(fault))
     return replace(fault, message=f"{fault.message} ({counted})") if counted else fault
+
+
+def _key_texts(cells: list[Any]) -> list[str]:
+    return [c.strip() if type(c) is str else "" if c is None else _key_text(c) for c in cells]
 
 
 def _key_text(value: object) -> str:

@@ -1,6 +1,9 @@
 """Instances and results as files. Everything here derives from a plugin's tables."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +45,7 @@ def read(path: Where) -> Problem:
 
     Raises InputError with every fault and its place. Unused input gives an InputWarning.
     """
-    with reading(os.fspath(path)):
+    with reading(os.fspath(path)), _without_collecting():
         return read_instance(paths.load(Path(path), single_csv=False))
 
 
@@ -107,6 +110,18 @@ def read_moment(text: str, problem: Problem) -> float:
         return count(read_date(text), origin, Column(unit="h", moment=True))
     except ValueError as error:
         raise InputError(str(error)) from None
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading makes many objects and no garbage, and looking for some takes a third of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _save(sheets: list[Sheet], path: Where, workbook: bool) -> None:

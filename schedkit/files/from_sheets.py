@@ -139,7 +139,9 @@ def _read_table(parts: Sequence[tuple[Sheet, str]], axes: Axes, remarks: Remarks
 
 def _keys(row_type: type[Row], found: Found) -> set[str]:
     key = row_type.key[0] if row_type.key else None
-    return {name_text(row[key]) for row in found.rows if key in row}
+    return set(
+        map(name_text, {str(row[key]): row[key] for row in found.rows if key in row}.values())
+    )
 
 
 def _report_spare(sheet: Sheet, absent: Sequence[str], draft: Draft) -> None:

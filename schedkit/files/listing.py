@@ -10,7 +10,7 @@ from schedkit.core.errors import Fault
 from schedkit.core.moments import BadCell
 from schedkit.core.schema import Shape
 from schedkit.files.numbers import readings
-from schedkit.files.sheet import Found, Line, Sheet, Spot
+from schedkit.files.sheet import Found, Line, RowSpots, Sheet, Spot
 from schedkit.files.text import fold, name_text
 from schedkit.files.units import compare_unit, is_unit, named
 
@@ -78,15 +78,16 @@ def read_list(
     if body and _is_total_row(body, columns, shapes):
         remarks.doubts.append(sheet.fault("is a row of totals, and ignored", body.pop().number))
     check_strays(sheet, header, body, remarks)
+    known = {index for index, name in columns.items() if name in shapes}
     for line in body:
-        cells = {name: line.cells[i] for i, name in columns.items() if i in line.cells}
-        if not any(name in shapes for name in cells):
+        if known.isdisjoint(line.cells):
             remarks.doubts.append(sheet.fault("fills no known column, and is ignored", line.number))
         elif line.cells != header.cells or len(columns) == 1:  # Exports repeat it on each page.
-            found.rows.append(
-                {name: as_typed(value, shapes.get(name)) for name, value in cells.items()}
-            )
-            found.spots.append({name: Spot(sheet, line.number, i) for i, name in columns.items()})
+            row = {columns[i]: value for i, value in line.cells.items() if i in columns}
+            if bool in map(type, row.values()):
+                row = {name: as_typed(value, shapes.get(name)) for name, value in row.items()}
+            found.rows.append(row)
+            found.spots.append(RowSpots(found.header, line.number))
     return found
 
 
@@ -97,6 +98,8 @@ def check_strays(sheet: Sheet, header: Line, body: Sequence[Line], remarks: Rema
     usual = min(lengths, default=0) if len(lengths) > 1 else width
     told = set()
     for line, length in zip(body, lengths, strict=True):
+        if length <= width and line.cells.keys() <= header.cells.keys():
+            continue
         strays = sorted(line.cells.keys() - header.cells.keys())
         beyond = any(index >= width for index in strays)
         if sheet.file and length > width and (beyond or length > usual):

@@ -5,7 +5,7 @@ told apart by a title, by the sheet's name, or by columns on the left.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -153,7 +153,9 @@ class Matrix:
                 message = f"the matrix gives no {name}; add another below it, with that title"
                 raise InputError(sheet.fault(message))
         rows = [{name: v for name, (v, _) in row.items() if v is not None} for row in self._rows]
-        spots = [{name: spot for name, (_, spot) in reversed(row.items())} for row in self._rows]
+        spots: list[Mapping[str, Spot]] = [
+            {name: spot for name, (_, spot) in reversed(row.items())} for row in self._rows
+        ]
         return Found(sheet, rows, spots)
 
     def _headings(self, block: Block) -> tuple[dict[int, str], dict[int, Any]]:

@@ -1,7 +1,7 @@
 """A grid of cells, from a workbook or a CSV file, and where its values came from."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -44,7 +44,12 @@ class Sheet:
 
     def lines(self) -> Iterator[Line]:
         for number, row in enumerate(self.rows, 1):
-            cells = {index: value for index, value in enumerate(row) if not is_blank(value)}
+            # As `is_blank`, without a call for each cell.
+            cells = {
+                index: value
+                for index, value in enumerate(row)
+                if (value.strip() if type(value) is str else value is not None)
+            }
             if cells:
                 yield Line(number, cells)
 
@@ -64,13 +69,31 @@ class Spot(NamedTuple):
     column: int
 
 
+class RowSpots(Mapping[str, Spot]):
+    """The cells of one row of a list. They are worked out only if something is wrong there."""
+
+    __slots__ = ("_header", "_row")
+
+    def __init__(self, header: Mapping[str, Spot], row: int) -> None:
+        self._header, self._row = header, row
+
+    def __getitem__(self, name: str) -> Spot:
+        return self._header[name]._replace(row=self._row)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._header)
+
+    def __len__(self) -> int:
+        return len(self._header)
+
+
 @dataclass
 class Found:
     """A table's rows as they stood in the sheets. The settings are a table of one row."""
 
     sheet: Sheet
     rows: list[dict[str, Any]] = field(default_factory=list)
-    spots: list[dict[str, Spot]] = field(default_factory=list)
+    spots: list[Mapping[str, Spot]] = field(default_factory=list)
     """For each row, its cells."""
     header: dict[str, Spot] = field(default_factory=dict)
 

@@ -1,7 +1,8 @@
 """Brings names, keywords and numbers, as any format may hold them, into their one spelling."""
 
+import functools
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import Any
@@ -36,15 +37,33 @@ def tidy(
         decimal_point = table not in continental
         alike = [marks for t, marks in shown.items() if (t not in continental) == decimal_point]
         marks = shown[table] or set().union(*alike)
-        for row in rows:
-            for name, shape in shapes_of(owner).items() if isinstance(row, dict) else ():
-                if name in row and row[name] is not None and is_blank(row[name]):
-                    del row[name]
-                elif name in row:
-                    row[name] = _cell(row[name], shape, table, marks, decimal_point)
-                    if _means_nothing(owner, name, row[name]):
-                        row[name] = None
+        rows = [row for row in rows if isinstance(row, dict)]
+        for name, shape in shapes_of(owner).items():
+            read = functools.partial(
+                _cell, shape=shape, table=table, marks=marks, point=decimal_point
+            )
+            _tidy_column(owner, rows, name, read)
     return settings
+
+
+def _tidy_column(
+    model: type[BaseModel], rows: list[dict[str, Any]], name: str, read: Callable[[Any], object]
+) -> None:
+    """Long tables repeat few texts, so each is read once."""
+    known: dict[str, object] = {}
+    for row in rows:
+        value = row.get(name)
+        if value is None:
+            continue
+        if type(value) is str and value in known:
+            row[name] = known[value]
+        elif is_blank(value):
+            del row[name]
+        else:
+            cell = read(value)
+            row[name] = None if _means_nothing(model, name, cell) else cell
+            if type(value) is str and not isinstance(cell, list | dict):
+                known[value] = row[name]
 
 
 class _Keys:
@@ -55,6 +74,8 @@ class _Keys:
         self._names = {field.alias: name for name, field in self._fields.items() if field.alias}
 
     def matched(self, record: Mapping[Any, Any]) -> dict[str, Any]:
+        if record.keys() <= self._fields.keys():
+            return dict(record)
         renamed: dict[str, Any] = {}
         for key, value in record.items():
             if key not in self._names:
@@ -68,9 +89,9 @@ class _Keys:
 
 def _number_texts(model: type[BaseModel], rows: list[Any]) -> Iterator[str]:
     names = [name for name, shape in shapes_of(model).items() if shape.kind == "number"]
-    for row in rows:
-        if isinstance(row, dict):
-            yield from (row[name] for name in names if isinstance(row.get(name), str))
+    records = [row for row in rows if isinstance(row, dict)]
+    for name in names:
+        yield from {cell for row in records if isinstance(cell := row.get(name), str)}
 
 
 def _means_nothing(model: type[BaseModel], name: str, value: object) -> bool:

@@ -19,11 +19,16 @@ def orders_by_time(problem: Lssp) -> dict[str, dict[float, list[Order]]]:
 def merged_orders(problem: Lssp) -> list[Due]:
     """One for each product and checkpoint, in order of time, with its prices filled in."""
     orders, reviews = orders_by_time(problem), _review_times(problem)
-    return [
-        due
-        for product in problem.products
-        for due in _checkpoints(problem, product, orders[product.product], reviews)
-    ]
+    ruled = stock_rules(problem)
+    dues: list[Due] = []
+    for product in problem.products:
+        own = orders[product.product]
+        # A plant may list 200 products and order 50. A review of the rest would find nothing.
+        counts = (
+            own or product.holding_rate or product.product in ruled or problem.storage is not None
+        )
+        dues += _checkpoints(problem, product, own, reviews if counts else ())
+    return dues
 
 
 def stock_rules(problem: Lssp) -> dict[str, StockRules]:

@@ -59,10 +59,12 @@ class Fulfilment:
             return None
         late = sum(bool(one.hours_late) for one in self.outcomes)
         unmade = sum(one.ready is None for one in self.outcomes)
-        text = service_text(len(self.outcomes), late, unmade)
-        missing = sum(one.missing for one in self.outcomes)
-        ordered = sum(one.order.quantity for one in self.outcomes)
-        return f"{text} ({figure(missing)} of {figure(ordered)} {unit})" if unmade else text
+        missing = _figure(sum(one.missing for one in self.outcomes))
+        ordered = _figure(sum(one.order.quantity for one in self.outcomes))
+        count = len(self.outcomes)
+        parts = [f"{count - late - unmade:,} of {count:,} order{'s' * (count > 1)} on time"]
+        parts += [f"{unmade:,} never made ({missing} of {ordered} {unit})"] if unmade else []
+        return ", ".join([*parts, f"{late:,} late"] if late else parts)
 
     def table(self) -> Table:
         named = any(one.order.name for one in self.outcomes)
@@ -133,16 +135,7 @@ class Fulfilment:
         return self._schedule.when(time) if self._schedule.origin else round(time, 4)
 
 
-def service_text(orders: int, late: int, unmade: int) -> str:
-    """As in "41 of 57 orders on time, 2 never made, 14 late"."""
-    parts = [f"{orders - late - unmade:,} of {orders:,} order{'s' * (orders != 1)} on time"]
-    parts += [
-        f"{count:,} {what}" for count, what in ((unmade, "never made"), (late, "late")) if count
-    ]
-    return ", ".join(parts)
-
-
-def figure(amount: float) -> str:
+def _figure(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 1000 else f"{amount:.4g}"
 
 

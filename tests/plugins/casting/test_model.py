@@ -2,13 +2,13 @@ import pytest
 from pydantic import ValidationError
 
 import schedkit
-from tests.plugins.casting.helpers import demand, foundry, recipe
+from tests.plugins.casting.helpers import demand, foundry, plan, recipe, rules
 
 
 @pytest.mark.parametrize(
     ("changes", "place"),
     [
-        ({"demand": demand(("A", 1, 1), ("A", 3, 1))}, ("demand", 2, "day")),
+        ({"demand": demand(("A", 4, 1), ("A", 3, 1))}, ("demand", 1, "day")),
         ({"demand": demand(("C", 1, 1))}, ("demand", 1, "alloy")),
         ({"recipes": [recipe("F", "A")] * 2}, ("recipes", 2, "alloy")),
         (
@@ -44,3 +44,24 @@ def test_faults_name_their_place(changes, place):
 def test_values_out_of_range_are_refused(changes):
     with pytest.raises(ValidationError):
         foundry(**changes)
+
+
+def test_time_outside_shifts_is_downtime():
+    shifts = [{"start": "06:00", "end": "20:00"}]
+    problem = foundry(start_date="2027-03-01", shifts=shifts)
+    assert rules(problem, plan(("F", "A", "off", 6, 13, 18))) == set()
+    assert rules(problem, plan(("F", "A", "off", 10, 17, 22))) == {"downtime"}
+
+
+def test_downtime_may_be_daily_and_for_all_furnaces():
+    problem = foundry(downtime=[{"start": 0, "end": 6, "repeat": "daily"}])
+    assert rules(problem, plan(("F", "A", "off", 29, 36, 41))) == {"downtime"}
+
+
+def test_overdue_demand_is_due_on_day_1_and_later_demand_is_left_out():
+    result = schedkit.check(foundry(demand=demand(("A", -2, 4), ("A", 3, 9))), plan())
+    assert [(v.place, v.amount) for v in result.violations] == [
+        ("A, the end of day 1", 4),
+        ("A, the end of day 2", 4),
+    ]
+    assert "row 2, column day: is past the horizon" in result.warnings[0]

@@ -62,8 +62,29 @@ def test_a_start_is_moved_out_of_new_downtime():
     assert not replan(problem, plan(("F", "A", "off", 18, 25, 30)), None).violations
 
 
-def test_frozen_work_in_new_downtime_is_a_proof():
-    problem = foundry(downtime=[{"furnace": "F", "start": 8, "end": 9}])
-    result = replan(problem, plan(("F", "A", "off", 0, 7, 12)), 5, iterations=30, debug=True)
-    assert result.status == "infeasible"
-    assert result.reason.startswith("The frozen work already breaks a rule")
+def test_a_batch_is_cut_where_the_furnace_broke_down():
+    problem = foundry(downtime=[{"start": 9.5, "end": 12}], demand=demand(("A", 1, 4)))
+    start = plan(("F", "A", "off", 0, 7, 12), ("F", "A", "on", 12, 14, 19))
+    result = replan(problem, start, 13)
+    assert result.plan == plan(("F", "A", "off", 0, 7, 9), ("F", "A", "off", 12, 14, 19))
+    # Two cold set-ups, 7 hours of casting, and 10 t held over both nights.
+    assert (result.status, result.cost) == ("feasible", 2 * 700 + 70 + 60)
+    assert schedkit.check(problem, result).feasible
+    assert not schedkit.check(problem, result.plan).feasible
+
+
+def test_demand_that_was_missed_before_the_freeze_does_not_stop_the_rest():
+    problem = foundry(demand=demand(("A", 1, 6), ("A", 2, 4)))
+    result = replan(problem, plan(), 24, "auto")
+    assert (result.status, result.only_past_broken) == ("unknown", True)
+    assert [violation.place for violation in result.violations] == ["A, the end of day 1"]
+    assert result.cost == 700 + 50
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_deltas_hold_after_a_breakdown(seed):
+    problem = odd_foundry(seed, days=3)
+    start, stop = PLUGIN.construct(problem, Random(1)), 3 + 2.5 * seed
+    broken = changed(problem, downtime=[*problem.downtime, {"start": stop, "end": stop + 4}])
+    result = replan(broken, start, stop + seed, iterations=100, debug=True)
+    assert {violation.rule for violation in result.violations} <= {"shortage"}

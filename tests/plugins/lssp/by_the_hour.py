@@ -140,13 +140,20 @@ def setup_of(data, recipe, before):
         matching = [
             row
             for row in data["switches"]
-            if row["attribute"] == attribute and old != new and row.get("machine", machine) == machine
+            if row["attribute"] == attribute
+            and old != new
+            and row.get("machine", machine) == machine
             if row["from_value"] in (None, old) and row["to_value"] in (None, new)
         ]
-        matching.sort(key=lambda row: (not row["from_value"], not row["to_value"], "machine" not in row))
+        matching.sort(
+            key=lambda row: (not row["from_value"], not row["to_value"], "machine" not in row)
+        )
         parts += matching[:1]
     hours = [part.get("setup_time", 0) for part in parts]
-    costs = (p.get("setup_cost", h * recipe.get("run_cost", 1)) for p, h in zip(parts, hours, strict=True))
+    costs = (
+        p.get("setup_cost", h * recipe.get("run_cost", 1))
+        for p, h in zip(parts, hours, strict=True)
+    )
     return sum(hours), sum(costs)
 
 
@@ -181,13 +188,17 @@ def stock_verdict(data, made):
                 continue
             span = min([later for later in own if later > time], default=horizon) - time
             usual = row["holding_rate"] * span
-            cost += max(stock, 0) * max((o.get("holding_cost", usual) for o in orders), default=usual)
+            cost += max(stock, 0) * max(
+                (o.get("holding_cost", usual) for o in orders), default=usual
+            )
             excused = all("late_cost" in order for order in orders) if orders else excused
             if stock < 0 and "lost_cost" in row:
                 cost, lost, stock = cost - stock * row["lost_cost"], lost - stock, 0
             elif stock < 0:
                 price = max((order.get("late_cost", 0) for order in orders), default=0)
-                cost -= stock * (price + (rate or 0) * span + row.get("unmet_cost", 0) * (time == horizon))
+                cost -= stock * (
+                    price + (rate or 0) * span + row.get("unmet_cost", 0) * (time == horizon)
+                )
                 fine &= excused or (rate is not None if time < horizon else "unmet_cost" in row)
             if time > 0 and stock < row.get("safety_stock", -math.inf):
                 cost += (row["safety_stock"] - stock) * row.get("safety_rate", 0) * span
@@ -246,7 +257,9 @@ def _machine_plans(data, machine):
         options = [(made, *plan) for made, plan in onwards(at + 1, before, runs_left).items()]
         for free, own, price, row in runs_from(at, before):
             rest = onwards(free, row["product"], runs_left - 1).items()
-            options += [(added(own, made), price + cost, (row, *rows)) for made, (cost, rows) in rest]
+            options += [
+                (added(own, made), price + cost, (row, *rows)) for made, (cost, rows) in rest
+            ]
         return cheapest(options)
 
     return onwards(0, machine.get("initial_product"), machine["max_setups"] or math.inf)

@@ -73,9 +73,10 @@ def test_rows_with_one_due_time_are_one_order():
     [
         ({"orders": rows("product due quantity", ("A", 41, 1))}, ("orders", 1, "due")),
         (
-            {"orders": rows("product due quantity late_cost", ("A", 9, 1, 2), ("A", 9, 1, 3))},
-            ("orders", 2, "late_cost"),
+            {"recipes": rows("machine product rate run_cost", ("M", "A", 1, 2), ("M", "B", 1))},
+            ("recipes", 2, "run_cost"),
         ),
+        ({"shifts": rows("start end", ("06:00", "14:00"))}, ("shifts", None, None)),
         ({"machines": rows("machine min_run max_run", ("M", 3, 2))}, ("machines", 1, "min_run")),
     ],
 )

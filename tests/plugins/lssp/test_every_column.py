@@ -90,5 +90,5 @@ def test_first_plans_keep_every_rule_of_the_machines(seed):
 
 def test_cpsat_declines_by_name():
     problem = schedkit.generate("lssp", settings={"family": "stock"})
-    with pytest.raises(schedkit.InputError, match="does not cover .*lost_cost, safety_stock"):
+    with pytest.raises(schedkit.InputError, match=r"does not cover .*lost_cost, safety_stock"):
         schedkit.solve(problem, "cpsat")
