@@ -61,6 +61,8 @@ class Relaxation(ABC):
     """What one `solve` counts against an iteration budget."""
     seconds: float = math.inf
     """The time that is left, set by the engine before each `solve`."""
+    unfinished: bool = False
+    """With no prices: set it to have `solve` called again, for as long as there is time."""
 
     @abstractmethod
     def solve(self, prices: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:

@@ -17,7 +17,8 @@ from schedkit.engine.search import Search, can_search, warm_up
 from schedkit.engine.swann import Swann
 
 # Each is a share of what is left of a worker's budget when its turn comes.
-_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.15, 0.5, 0.3
+_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.45, 0.5, 0.3
+_PRICED_BOUND = 1 / 3
 _COOLING = 0.33  # of the length that anneal uses
 _LEAST_REHEATS = 8
 _HURRIED = 15_000  # moves per decision
@@ -54,8 +55,8 @@ def _prove(run: Run[Any, Any]) -> None:
     with _phase(run, 0.0):
         raise_bound(run)
     warm_start(run, _WARM_START)
-    with _phase(run, _BOUND):
-        raise_bound(run)
+    with _phase(run, _BOUND / (2 if run.workers == 1 else 1)):
+        raise_bound(run, _PRICED_BOUND * (2 if run.workers == 1 else 1))
     share = plugin.exact_share(run.problem) if plugin.offers("exact") else 0.0
     if not can_search(plugin):
         share = float(plugin.offers("exact"))

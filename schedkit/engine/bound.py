@@ -15,6 +15,9 @@ _NEAREST_AIM, _FARTHEST_AIM = 0.01, 0.2
 # Without a feasible plan the bound may rise for ever.
 _MOST_SOLVES = 5000
 _ROUNDING = 1e-9
+_SOLVES_PER_LOOK, _HOPE = 25, 5
+# Leaves a little for any relaxation that comes later.
+_STEPWISE_SHARE = 0.9
 
 
 def prepare_bound(run: Run[Any, Any]) -> None:
@@ -28,13 +31,17 @@ def prepare_bound(run: Run[Any, Any]) -> None:
                 relaxation.solve(np.zeros(relaxation.size))
 
 
-def raise_bound(run: Run[Any, Any]) -> None:
-    """Work through the relaxations within the run's innermost portion."""
+def raise_bound(run: Run[Any, Any], priced_share: float = 1.0) -> None:
+    """Work through the relaxations within the run's innermost portion.
+
+    Prices can creep up for ever, so a relaxation that has any gets at most `priced_share` of it.
+    """
     if not run.plugin.offers("relaxations"):
         return
     # However short the budget, the quickest bound is still worth having.
     for relaxation in run.plugin.relaxations(run.problem):
-        _ascend(run, relaxation)
+        with run.portion(priced_share if relaxation.size else _STEPWISE_SHARE):
+            _ascend(run, relaxation)
         if run.done or run.refuted:
             return
 
@@ -53,8 +60,15 @@ def _ascend(run: Run[Any, Any], relaxation: Relaxation) -> None:
     best, direction = solve(centre)
     if best == math.inf:
         run.prove_infeasible("No plan keeps the rules, even if the order of work is ignored.")
-    step, failures = _FIRST_STEP, 0
-    for _ in range(_MOST_SOLVES if relaxation.size and math.isfinite(best) else 0):
+    while relaxation.unfinished and not run.done:
+        solve(centre)
+    step, failures, lately = _FIRST_STEP, 0, best
+    for solves in range(1, _MOST_SOLVES if relaxation.size and math.isfinite(best) else 0):
+        if solves % _SOLVES_PER_LOOK == 0:
+            # At this pace it would never catch up with a bound from elsewhere.
+            if _HOPE * (best - lately) < run.bound - best:
+                return
+            lately = best
         heading = np.where((centre > 0) | (direction > 0), direction, 0.0)
         length = float(np.sum(heading * heading))
         if length == 0 or step < _SHORTEST_STEP or run.done:

@@ -12,11 +12,13 @@ from schedkit.solvers.mip import MipSettings
 from schedkit.solvers.program import LinearAnswer
 
 if TYPE_CHECKING:
+    from schedkit.solvers.ascent import LinearAscent
     from schedkit.timeline import LotSizing, Shop
 
 __all__ = [
     "CpAnswer",
     "LinearAnswer",
+    "LinearAscent",
     "LinearModel",
     "LotSizing",
     "MipSettings",
@@ -28,6 +30,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "LinearAscent":
+        from schedkit.solvers.ascent import LinearAscent  # It needs numba and SciPy.
+
+        return LinearAscent
     if name not in ("LotSizing", "Shop"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from schedkit import timeline

@@ -20,7 +20,7 @@ def check_bound(rng):
     cells = rng.choice([4, 8, 500])
     with (
         mock.patch.object(runs, "_RESOLUTIONS", (rng.choice([2, 5, 24]),)),
-        mock.patch.multiple(bound, _FEW_CELLS=cells, _MOST_CELLS_WITH_SWITCHES=cells),
+        mock.patch.object(bound, "_FEW_CELLS", cells),
         mock.patch.object(lots, "_SHAPES_FOR_PAIRS", rng.choice([0, 600])),
     ):
         assert highest_bound(problem, rng) <= best + 1e-6

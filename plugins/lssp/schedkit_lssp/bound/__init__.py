@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 from schedkit import Relaxation
 from schedkit.compiled import Floats
-from schedkit_lssp.bound.flow import Flow, due_times
+from schedkit_lssp.bound.flow import Flow
 from schedkit_lssp.bound.least import least_cost, least_of
 from schedkit_lssp.bound.runs import run_relaxation
 from schedkit_lssp.model import Lssp
-from schedkit_lssp.plant import plant_of
+from schedkit_lssp.plant import Plant, plant_of
 
 __all__ = ["relaxations"]
 
-# Recipes × periods in the linear program: as a prelude, as the main bound, and with switches.
-_FEW_CELLS, _MOST_CELLS, _MOST_CELLS_WITH_SWITCHES = 500, 10_000, 3_000
+# Recipes × periods in the flow: as a prelude, and as the main bound.
+_FEW_CELLS, _MOST_CELLS = 500, 10_000
 _MOST_CHECKPOINTS = 20_000
 
 
@@ -23,18 +23,28 @@ def relaxations(problem: Lssp) -> Iterator[Relaxation]:
     yield _Known(least_cost(plant, least))
     recipes = [recipe for own in least for recipe in own.values()]
     runs_cost = any(recipe.setup != (0, 0) or recipe.run > 0 for recipe in recipes)
-    cells = _FEW_CELLS if runs_cost and plant.storage is None else _MOST_CELLS
-    periods = cells // max(len(recipes), 1)
+    by_period = bool(recipes) and not _only_runs_matter(plant, runs_cost)
+    if by_period:
+        from schedkit_lssp.bound.periods import Periods  # It loads SciPy.
+    prelude = (runs_cost and plant.storage is None) or (by_period and Periods.always_fits(plant))
+    periods = (_FEW_CELLS if prelude else _MOST_CELLS) // max(len(recipes), 1)
     linear = periods > 0 and sum(map(len, plant.checkpoints)) <= _MOST_CHECKPOINTS
     if linear:
-        yield Flow(plant, least, periods, switches=False)
-        periods = _MOST_CELLS_WITH_SWITCHES // max(len(recipes), 1)
-        # Periods that hold several orders of a product lose more than the switches gain.
-        wanted = min(len(due_times(plant)), 2 * max(map(len, plant.checkpoints)))
-        if any(own.switch != own.setup for own in recipes) and periods >= wanted:
-            yield Flow(plant, least, periods, switches=True)
+        yield Flow(plant, least, periods)
+    if by_period:
+        yield Periods(plant)
     if (runs_cost or not linear) and (relaxation := run_relaxation(plant, least)):
         yield relaxation
+
+
+def _only_runs_matter(plant: Plant, runs_cost: bool) -> bool:
+    """Whether the runs bound sees all that the period model would."""
+    plain = all(point.is_plain for own in plant.checkpoints for point in own)
+    simple = not any(line.changeovers or line.down for line in plant.lines)
+    limited = any(
+        own.max_run < line.horizon for line in plant.lines for own in line.recipes.values()
+    )
+    return runs_cost and limited and plain and simple and plant.one_clock and plant.storage is None
 
 
 class _Known(Relaxation):

@@ -1,7 +1,7 @@
 """A bound from a linear program over the periods between due times.
 
-It sees machine time and storage exactly, and suits long runs. It can also follow which product
-each machine is set up for, and so price the switches between products.
+It sees machine time and storage, but spreads each set-up over the longest run. It is quick, and
+merges periods to fit an instance of any size.
 """
 
 import math
@@ -15,11 +15,7 @@ from schedkit.solvers import LinearModel
 from schedkit_lssp.bound.least import Least
 from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.cost import TOLERANCE
-from schedkit_lssp.line import NO_PRODUCT, Setup
 from schedkit_lssp.plant import Plant
-
-# How many of a product's orders in a row are tied to its set-ups.
-_ORDERS_AHEAD = 4
 
 Terms = list[tuple[float, int]]
 _ByProductAndPeriod = defaultdict[tuple[int, int], Terms]
@@ -32,19 +28,17 @@ def due_times(plant: Plant) -> list[float]:
 class Flow(Relaxation):
     size = 0
 
-    def __init__(
-        self, plant: Plant, least: list[dict[int, Least]], periods: int, switches: bool
-    ) -> None:
+    def __init__(self, plant: Plant, least: list[dict[int, Least]], periods: int) -> None:
         """With fewer `periods` than due times, neighbouring periods merge."""
         times = due_times(plant)
         stride = max(1, math.ceil(len(times) / max(periods, 1)))
         self._edges = [0.0, *reversed(times[::-stride])]
-        self._plant, self._least, self._switches = plant, least, switches
+        self._plant, self._least = plant, least
 
     def solve(self, prices: Floats) -> tuple[float, Floats]:
         # Only what fails even with the checker's tolerance is called infeasible.
         for tolerance in (0.0, TOLERANCE):
-            model = _Model(self._plant, self._least, self._edges, self._switches, tolerance)
+            model = _Model(self._plant, self._least, self._edges, tolerance)
             if (bound := model.solve_lp(self.seconds).bound) < math.inf:
                 break
         return bound, prices
@@ -56,16 +50,13 @@ class _Model(LinearModel):
         plant: Plant,
         least: list[dict[int, Least]],
         edges: list[float],
-        switches: bool,
         tolerance: float,
     ) -> None:
         super().__init__()
         self.offset = plant.fixed_cost
-        self._plant, self._edges, self._switches = plant, edges, switches
+        self._plant, self._edges = plant, edges
         self._tolerance = tolerance
         self._output: _ByProductAndPeriod = defaultdict(list)
-        self._ready: _ByProductAndPeriod = defaultdict(list)
-        self._entered: _ByProductAndPeriod = defaultdict(list)
         self._stored: dict[float, list[tuple[float, int]]] = defaultdict(list)
         for machine, own in enumerate(least):
             self._add_machine(machine, own)
@@ -78,11 +69,10 @@ class _Model(LinearModel):
     def _add_machine(self, machine: int, least: dict[int, Least]) -> None:
         line = self._plant.lines[machine]
         spans = line.windows()
-        state = self._first_state(machine, least) if self._switches else {}
         # A period's first set-up may lie before the period.
-        longest = max((own.switch.time for own in least.values()), default=0.0)
+        longest = max((own.setup.time for own in least.values()), default=0.0)
         ahead = [self.variable(high=longest if edge > 0 else 0.0) for edge in self._edges]
-        runs, entries = [], []
+        runs = []
         for period, (opens, closes) in enumerate(pairwise(map(line.calendar.worked, self._edges))):
             hours = sum(max(0.0, min(closes, end) - max(opens, start)) for start, end in spans)
             busy = [(-1.0, ahead[period]), (1.0, ahead[period + 1])]
@@ -93,36 +83,9 @@ class _Model(LinearModel):
                 self._output[product, period].append((recipe.rate, run))
                 busy.append((1 + share * setup.time, run))
                 runs.append((share, run))
-                if self._switches:
-                    extra = _beyond(least[product].switch, setup)
-                    entry, ready = self.variable(cost=extra.cost), state[product]
-                    state[product] = self.variable()
-                    self.require([(1, run), (-hours, entry), (-hours, ready)], high=0)
-                    self.require([(1, state[product]), (-1, entry), (-1, ready)], high=0)
-                    self._ready[product, period].append((1, ready))
-                    self._entered[product, period].append((1, entry))
-                    busy.append((extra.time, entry))
-                    entries.append((1.0, entry))
             self.require(busy, high=hours * (1 + self._tolerance))
-            if state:
-                self.require([(1, ready) for ready in state.values()], high=1)
         if line.runs_left < math.inf:
             self.require(runs, high=line.runs_left)
-            self.require(entries, high=line.runs_left)
-
-    def _first_state(self, machine: int, least: dict[int, Least]) -> dict[int, int]:
-        """A machine that is set up for nothing may take any product, at the recipe's price."""
-        line = self._plant.lines[machine]
-        if line.product != NO_PRODUCT:
-            return {product: self.variable(high=product == line.product) for product in least}
-        state = {
-            product: self.variable(
-                cost=line.setup(NO_PRODUCT, product).cost - least[product].setup.cost
-            )
-            for product in line.recipes
-        }
-        self.require([(1, ready) for ready in state.values()], high=1)
-        return state
 
     def _add_product(self, product: int) -> None:
         edges = self._edges
@@ -130,7 +93,6 @@ class _Model(LinearModel):
         for period in range(len(edges) - 1):
             made.append(self.variable())
             self.require([(1, made[-2]), (-1, made[-1]), *self._output[product, period]], 0, 0)
-        orders: list[tuple[int, float, int]] = []
         lost: list[tuple[float, int]] = []
         for point in self._plant.checkpoints[product]:
             before, after = bisect_right(edges, point.time) - 1, bisect_left(edges, point.time)
@@ -144,9 +106,6 @@ class _Model(LinearModel):
                     lost[0][1] if lost else self.variable(high=most, cost=point.late_cost or 0.0)
                 )
                 self.require([(1, made[after]), (1, short)], low=point.need)
-                orders.append((after, point.need, short))
-        if self._switches:
-            self._tie_to_setups(product, made, orders)
 
     def _lose_more(self, point: Checkpoint, lost: Terms) -> Terms:
         """All sales lost so far. That some might be lost on purpose only lowers the bound."""
@@ -175,27 +134,3 @@ class _Model(LinearModel):
         if point.safety_cost:
             lack = self.variable(cost=point.safety_cost)
             self.require([*supply, (1, lack)], low=point.need + point.safety)
-
-    def _tie_to_setups(
-        self, product: int, made: list[int], orders: list[tuple[int, float, int]]
-    ) -> None:
-        """Until some machine is set up for the product, its orders come from stock or are short.
-
-        An order is its edge, the need so far, and the variable for its shortage.
-        """
-        for first in range(len(orders) + 1):
-            edge, met, _ = orders[first - 1] if first else (0, 0.0, 0)
-            for last in range(first, min(first + _ORDERS_AHEAD, len(orders))):
-                span = orders[max(first - 1, 0) : last + 1]
-                end, need, _ = orders[last]
-                terms = [(1.0, made[edge]), *((1.0, short) for _, _, short in span)]
-                terms += [(max(need - met, 0), ready) for _, ready in self._ready[product, edge]]
-                for period in range(edge, end):
-                    past = max([met, *(earlier for at, earlier, _ in span if at <= period)])
-                    entries = self._entered[product, period]
-                    terms += [(max(need - past, 0), entry) for _, entry in entries]
-                self.require(terms, low=need)
-
-
-def _beyond(setup: Setup, least: Setup) -> Setup:
-    return Setup(setup.time - least.time, setup.cost - least.cost)

@@ -7,8 +7,18 @@ import numpy as np
 
 from schedkit.compiled import Walker, record
 from schedkit_lssp.checkpoints import Checkpoint
+from schedkit_lssp.line import Line
 from schedkit_lssp.moves import layout
-from schedkit_lssp.moves.layout import FORBIDDEN, Ledger, Runs, Shop, State
+from schedkit_lssp.moves.layout import (
+    AFTER,
+    BEFORE,
+    FORBIDDEN,
+    NEIGHBOURS,
+    Ledger,
+    Runs,
+    Shop,
+    State,
+)
 from schedkit_lssp.moves.relot import MOST_LIFTED
 from schedkit_lssp.plant import Plant
 
@@ -23,9 +33,8 @@ def build_state(plant: Plant, walker: Walker, capacity: int) -> State:
         if len(own := recipes[recipes["rate"] > 0]):
             account["least_setup_cost"] = own["setup_cost"].min()
             account["least_unit_cost"] = (own["run_cost"] / own["rate"]).min()
-    return State(
-        walker, shop, ledger, runs, record(layout.PENDING), np.zeros(MOST_LIFTED, layout.LIFTED)
-    )
+    lifted, carried = np.zeros(MOST_LIFTED, layout.LIFTED), np.zeros(capacity, layout.CARRIED)
+    return State(walker, shop, ledger, runs, record(layout.PENDING), lifted, carried)
 
 
 def pool_count(plant: Plant) -> int:
@@ -58,6 +67,8 @@ def _shop(plant: Plant) -> Shop:
         one_clock=plant.one_clock,
         recipes=recipes,
         setups=np.concatenate(setups),
+        neighbours=np.concatenate([_neighbours(line) for line in plant.lines]),
+        has_forbidden=any((own["cost"] >= FORBIDDEN).any() for own in setups),
         wanted=np.array([product for product, own in enumerate(plant.makers) if own], np.int64),
         makers=np.array([machine for own in plant.makers for machine in own], np.int64),
         repertoire=np.array([p for line in plant.lines for p in line.recipes], np.int64),
@@ -65,6 +76,24 @@ def _shop(plant: Plant) -> Shop:
         down_ends=down[:, 1].copy(),
         pauses=np.array(pauses, layout.PAUSE),
     )
+
+
+def _neighbours(line: Line) -> np.ndarray:
+    """Each product is entered and left in any order, so only the cost beyond the least counts."""
+    products = np.array(list(line.recipes), np.int32)
+    found = np.zeros((len(products) + 1, 2, NEIGHBOURS), np.int32)
+    if line.changeovers is None or len(products) < 2:
+        found[:] = np.resize(products, NEIGHBOURS)
+        return found
+    costs = np.minimum(line.changeovers.costs, FORBIDDEN)
+    np.fill_diagonal(costs, 2 * FORBIDDEN)
+    # Where no set-up has a cost, their hours are what is scarce.
+    costs += 1e-6 * line.changeovers.times
+    among = np.arange(NEIGHBOURS) % (len(products) - 1)
+    found[:, AFTER] = products[np.argsort(costs - costs.min(axis=0), kind="stable")[:, among]]
+    leaving = (costs - costs.min(axis=1, keepdims=True))[:-1].T
+    found[:-1, BEFORE] = products[np.argsort(leaving, kind="stable")[:, among]]
+    return found
 
 
 def _clocks(plant: Plant) -> list[int]:
@@ -140,6 +169,7 @@ def _runs(plant: Plant, capacity: int) -> Runs:
     _set_ranges(machines, "first_down", "last_down", [len(line.down) for line in lines])
     _set_ranges(machines, "first_product", "last_product", [len(line.recipes) for line in lines])
     _set_ranges(machines, "first_pause", "last_pause", [len(n.calendar.pauses) for n in lines])
+    machines["first_row"] = machines["first_product"] + np.arange(len(lines))
     machines["clock"], machines["horizon"] = _clocks(plant), [line.horizon for line in lines]
     total, slices = 2 * len(lines) + capacity, capacity // (4 * len(lines)) + 1
     return Runs(

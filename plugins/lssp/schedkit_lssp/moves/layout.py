@@ -8,6 +8,8 @@ from schedkit.compiled import Floats, Ints, Walker
 
 FORBIDDEN = 1e30
 """What a forbidden set-up costs. Infinity would not cancel out."""
+AFTER, BEFORE = 0, 1
+NEIGHBOURS = 8
 NOWHERE = -1
 """The machine of a run that is not in the plan, and the link past either end of a machine."""
 
@@ -27,7 +29,8 @@ RUN = _fields(
 RECIPE = _fields("changeovers slot", "rate run_cost setup_time setup_cost min_run max_run lot")
 SETUP = _fields("", "time cost")
 MACHINE = _fields(
-    "runs max_runs first_down last_down first_product last_product clock first_pause last_pause",
+    "runs max_runs first_down last_down "
+    "first_product last_product first_row clock first_pause last_pause",
     "horizon",
 )
 # A pause is over at `resumes` on the clock, which is `mark` in working hours.
@@ -45,6 +48,7 @@ POOL = _fields("", "stored change")
 PENDING = _fields(
     "edits products spare live unsaved low_pool high_pool victim", "victim_loss allowance"
 )
+CARRIED = _fields("run", "quantity gap")
 LIFTED = _fields("run machine product before", "quantity start")
 
 
@@ -58,6 +62,9 @@ class Shop(NamedTuple):
     """By machine and product. The rate is 0 where there is none."""
     setups: Any
     """From a recipe's `changeovers` on, by the slot of the product before."""
+    neighbours: Any
+    """From a machine's `first_row` on, by slot: what is cheapest to make AFTER, and BEFORE."""
+    has_forbidden: bool
     wanted: Ints
     makers: Ints
     repertoire: Ints
@@ -106,3 +113,4 @@ class State(NamedTuple):
     runs: Runs
     pending: Any
     lifted: Any
+    carried: Any

@@ -142,6 +142,20 @@ def settle(state: State, run: int, rigid: int) -> None:
 
 
 @inner
+def push_apart(state: State, run: int) -> None:
+    """Move the runs after this one later, however many. What runs off the end comes back."""
+    runs, noise = state.runs.all, 1e-6 * state.shop.instant
+    while not is_sentinel(state, runs[run].after):
+        if runs[runs[run].after].setup_start >= runs[run].end - noise:
+            return
+        begin_from(state, runs[run].after, runs[run].end)
+        run = int(runs[run].after)
+    while not is_sentinel(state, run) and runs[run].end > runs[runs[run].after].setup_start + noise:
+        end_by(state, run, runs[runs[run].after].setup_start)
+        run = int(runs[run].before)
+
+
+@inner
 def close_hole(state: State, before: int) -> None:
     """After a lift, the next run's new set-up may be longer than the room it has."""
     if state.shop.has_changeovers and state.runs.all[before].machine != NOWHERE:

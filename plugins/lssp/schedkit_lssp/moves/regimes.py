@@ -1,10 +1,10 @@
 """How to search a plant: the mix of moves, temperatures and penalties, all from its data."""
 
 import math
+import statistics
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.line import Line
 from schedkit_lssp.moves.steps import Kind
 from schedkit_lssp.plant import Plant
@@ -27,9 +27,17 @@ _SHARES = {
     Kind.CHANGE_PRODUCT: (0.5, 2),
     Kind.PAUSE: (0, 4),
 }
+# Beside 100 of those, where the order of changeovers counts for nothing, and for everything.
+_SPLICES, _BRIDGES = (12, 300), (1, 4)
 # In units of one set-up plus one order held until the next. The LP polish does what colder would.
 _HOTTEST, _COLDEST = (0.35, 1.3), (0.004, 0.01)
+# Where changeovers are all that counts: in units of what sets a good one apart from the best.
+_HOTTEST_SPLICE, _COLDEST_SPLICE = 0.6, 0.06
 _SAMPLE = 2000
+# A good plan uses one of a product's few cheapest changeovers.
+_GOOD = 5
+# A price this many times the usual one says "never", and must not set the scale.
+_PROHIBITIVE = 20
 
 
 class Regime(NamedTuple):
@@ -45,18 +53,33 @@ def regimes(plant: Plant) -> list[Regime]:
     recipes = [(line, product) for line in plant.lines for product in line.recipes]
     recipes = recipes[:: len(recipes) // _SAMPLE + 1]
     makings = [line.recipes[product] for line, product in recipes]
-    orders = [order for p in plant.wanted for order in _orders(plant.checkpoints[p])]
-    quantity = _mean(amount for amount, _ in orders) or 1.0
-    setup = _mean(_usual_setup(line, product) for line, product in recipes)
-    holding = _mean(amount * point.holding_cost for amount, point in orders)
-    late = _mean(amount * (point.late_cost or 0.0) for amount, point in orders)
-    unit_cost = _mean(making.run_cost / making.rate for making in makings)
+    orders = [point for p in plant.wanted for point in plant.checkpoints[p] if point.quantity > 0]
+    quantity = _mean(order.quantity for order in orders) or 1.0
+    setups = [_good_setups(line, product) for line, product in recipes]
+    setup, spread = _usual(cost for cost, _ in setups), _usual(more for _, more in setups)
+    holding = _usual(order.quantity * order.holding_cost for order in orders)
+    late = _usual(order.quantity * (order.late_cost or 0.0) for order in orders)
+    unit_cost = _usual(making.run_cost / making.rate for making in makings)
     money = (setup + holding) or 0.1 * (unit_cost * quantity + late) or 1.0
     largest = _mean(making.rate * making.max_run for making in makings) or math.inf
+    # From 0 to 1: how much of what a move changes is the choice among changeovers.
+    ordering = spread / (spread + holding + late / 10) if spread else 0.0
+    sequenced = any(line.changeovers for line in plant.lines)
+    more = {
+        Kind.SPLICE: sequenced * (_SPLICES[0] + (_SPLICES[1] - _SPLICES[0]) * ordering**2),
+        Kind.BRIDGE: sequenced * (_BRIDGES[0] + (_BRIDGES[1] - _BRIDGES[0]) * ordering**2),
+    }
+
+    def blend(usual: float, by_splices: float) -> float:
+        return float((usual * money) ** (1 - ordering**2) * (by_splices * spread) ** ordering**2)
+
     short, long = (
         Regime(
-            shares=[_SHARES[kind][column] for kind in Kind],
-            temperatures=(_HOTTEST[column] * money, _COLDEST[column] * money),
+            shares=[more[kind] if kind in more else _SHARES[kind][column] for kind in Kind],
+            temperatures=(
+                blend(_HOTTEST[column], _HOTTEST_SPLICE),
+                blend(_COLDEST[column], _COLDEST_SPLICE),
+            ),
             runs=math.ceil(len(orders) * max(0.5, quantity / largest)) + 1,
             unit_penalty=2 * (money / quantity + unit_cost),
         )
@@ -67,15 +90,23 @@ def regimes(plant: Plant) -> list[Regime]:
     return [short] if largest < 5 * quantity else [short, long]
 
 
-def _orders(checkpoints: list[Checkpoint]) -> Iterable[tuple[float, Checkpoint]]:
-    return ((point.quantity, point) for point in checkpoints if point.quantity > 0)
+def _good_setups(line: Line, product: int) -> tuple[float, float]:
+    """What a good changeover into the product costs, and how much more that is than the best."""
+    own = line.recipes[product].setup.cost
+    if line.changeovers is None:
+        return own, 0.0
+    slot = line.changeovers.slots[product]
+    costs = line.changeovers.costs[:-1, slot].tolist()
+    good = sorted(cost for cost in costs[:slot] + costs[slot + 1 :] if cost < math.inf)[:_GOOD]
+    good = [cost for cost in good if cost <= _PROHIBITIVE * (good[len(good) // 2 - 1] or math.inf)]
+    return (_mean(good) or own, _mean(good) - good[0]) if good else (own, 0.0)
 
 
-def _usual_setup(line: Line, product: int) -> float:
-    others = [other for other in list(line.recipes)[:20] if other != product]
-    costs = (line.setup(other, product).cost for other in others)
-    changing = _mean(cost for cost in costs if cost < math.inf)
-    return changing or line.recipes[product].setup.cost
+def _usual(values: Iterable[float]) -> float:
+    """The mean, with what is prohibitive cut down."""
+    listed = list(values)
+    most = _PROHIBITIVE * statistics.median_low([value for value in listed if value] or [0.0])
+    return _mean(min(value, most) for value in listed)
 
 
 def _mean(values: Iterable[float]) -> float:

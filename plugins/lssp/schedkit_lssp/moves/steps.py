@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 from schedkit.compiled import NO_MOVE, Orders, inner, kernel, take_steps
-from schedkit_lssp.moves import relot, reshape
+from schedkit_lssp.moves import relot, reshape, segments
 from schedkit_lssp.moves.journal import commit, conclude, has_spares, save, undo
 from schedkit_lssp.moves.layout import NOWHERE, State
 
@@ -24,6 +24,8 @@ class Kind(IntEnum):
     DROP = 12
     CHANGE_PRODUCT = 13
     PAUSE = 14
+    SPLICE = 15
+    BRIDGE = 16
 
 
 @kernel
@@ -38,7 +40,11 @@ def _propose(state: State, kind: int, limit: float) -> float:
         kind = Kind.ADD.value
     if not has_spares(state):
         kind = Kind.MERGE.value
-    return conclude(state) if _try(state, kind) else NO_MOVE
+    if not _try(state, kind):
+        return NO_MOVE
+    if state.shop.has_forbidden:
+        segments.bridge_forbidden(state)
+    return conclude(state)
 
 
 @inner
@@ -71,4 +77,8 @@ def _try(state: State, kind: int) -> bool:
         return reshape.drop(state)
     if kind == Kind.CHANGE_PRODUCT:
         return reshape.change_product(state)
+    if kind == Kind.SPLICE:
+        return segments.splice(state)
+    if kind == Kind.BRIDGE:
+        return segments.bridge(state)
     return reshape.pause(state)

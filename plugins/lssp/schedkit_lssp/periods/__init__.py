@@ -1,0 +1,1 @@
+"""A model of the periods between checkpoints, which every plan satisfies."""
