@@ -4,7 +4,7 @@ The public API is this module and `schedkit.charts`, `.compiled`, `.solvers`, `.
 and `.timeline`. Everything else may change.
 """
 
-from schedkit.core.capabilities import Fragment, Relaxation, RepairModel
+from schedkit.core.capabilities import Fragment, Operator, Relaxation, RepairModel
 from schedkit.core.errors import Fault, InputError, InputWarning, SolverError
 from schedkit.core.evaluation import Evaluation, Evaluator, Rank, Violation
 from schedkit.core.handout import Handout
@@ -37,6 +37,7 @@ __all__ = [
     "Interrupted",
     "Move",
     "Name",
+    "Operator",
     "Parameter",
     "Plugin",
     "Problem",

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from schedkit.core.run import Run
+
 Terms = Iterable[tuple[float, Any]]
 
 
@@ -49,6 +51,17 @@ class Fragment(Protocol[S]):
 
         Returns a function from the variables' values to a whole plan, or None if there is nothing
         to free. Charge for broken rules rather than forbid them, so that repair can make headway.
+        """
+
+
+class Operator(Protocol[S]):
+    """Removes a part of a plan and rebuilds it, for `alns`."""
+
+    def __call__(self, run: Run[Any, S], solution: S, size: float, /) -> S | None:
+        """Rebuild about the share `size` of the plan, within the run's innermost portion.
+
+        Draw from `run.rng`, and `run.spend` what the work is worth. The new plan may break rules.
+        None says that this draw found nothing new.
         """
 
 

@@ -17,7 +17,7 @@ from schedkit.core.move import Move, SearchState
 from schedkit.core.problem import Settings, Solution
 
 if TYPE_CHECKING:
-    from schedkit.core.capabilities import Fragment, Relaxation
+    from schedkit.core.capabilities import Fragment, Operator, Relaxation
     from schedkit.core.run import Run
 
 
@@ -80,6 +80,14 @@ class Plugin(ABC, Generic[P, S]):
     def fragments(self, problem: P) -> Mapping[str, Fragment[S]]:
         """The named ways to free part of a plan for CP-SAT."""
         raise NotImplementedError
+
+    def operators(self, problem: P) -> Mapping[str, Operator[S]]:
+        """The named ways to remove a part of a plan and rebuild it."""
+        raise NotImplementedError
+
+    def operator_share(self, problem: P) -> float:
+        """How much of its time `auto` should open to the `operators`, from 0 to 1."""
+        return 0.0
 
     def exact(self, run: Run[P, S], settings: Any) -> None:
         """Search for a proof, starting from `run.best`."""

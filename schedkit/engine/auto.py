@@ -1,6 +1,5 @@
 """The default: every method that suits the problem, shared out over the workers."""
 
-import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,23 +9,34 @@ from schedkit.core.evaluation import Rank
 from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
+from schedkit.engine.alns import AlnsSettings, Arm, Rebuilding
 from schedkit.engine.anneal import cool, cooling_length, warm_start
 from schedkit.engine.bound import raise_bound
 from schedkit.engine.cpsat import RepairSettings, repair
+from schedkit.engine.payoff import Payoff, draw, gain
 from schedkit.engine.search import Search, can_search, warm_up
 from schedkit.engine.swann import Swann
 
 # Each is a share of what is left of a worker's budget when its turn comes.
-_WARM_START, _BOUND, _EXPLORE, _REPAIR = 0.05, 0.45, 0.5, 0.3
-_PRICED_BOUND = 1 / 3
+# Just enough for a plan whose cost can aim the bound's steps.
+_WARM_START = 0.05
+# Of one worker. Most bounds are done far sooner, and prices gain little after a third of it.
+_BOUND, _PRICED_BOUND = 0.45, 1 / 3
+# Full coolings find the varied plans that the reheats then recombine, and each needs the other.
+_EXPLORE = 0.5
+# Only while no plan is feasible, when repair may do what the moves have failed to.
+_REPAIR = 0.3
 _COOLING = 0.33  # of the length that anneal uses
 _LEAST_REHEATS = 8
-_HURRIED = 15_000  # moves per decision
+# With fewer moves per decision than this, even one cooling is too quick, and two would be worse.
+_HURRIED = 15_000
 _CALLS_PER_SECOND = 600
 # Where a reheat starts, from the coldest temperature (0) to the hottest (1).
 _HEAT = (0.3, 0.65)
 _ELITE = 6
 _CROSSOVER_CHANCE = 0.6
+# While nothing gains, reheats get as much time as this many operators.
+_REHEAT_PRIOR = 2.0
 
 
 class Auto(Algorithm):
@@ -72,26 +82,48 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
     if run.done:
         return
     search = Search(run, run.worker)
+    share = run.plugin.operator_share(run.problem) if run.plugin.offers("operators") else 0.0
     found: list[tuple[Rank, Any]] = []
-    with run.portion(1.0 if _is_hurried(search) else _EXPLORE):
+    with run.portion((1.0 if _is_hurried(search) else _EXPLORE) * (1 - share)):
         while not run.done:
             with run.portion(iterations=_COOLING * cooling_length(search)):
                 found.append(cool(search, run.best))
     if run.best_rank.excess > 0 and run.worker == run.workers - 1:
         _repair(run, _REPAIR, until_feasible=True)
-    for reheats in itertools.count():
-        if run.done:
-            return
-        start = run.best
-        others = {rank: plan for rank, plan in found if rank > run.best_rank}
-        found = [(rank, others[rank]) for rank in sorted(others)[:_ELITE]]
-        if found and run.plugin.offers("crossover") and run.rng.random() < _CROSSOVER_CHANCE:
-            start = run.plugin.crossover(run.problem, start, run.rng.choice(found)[1], run.rng)
-        found.append((run.best_rank, run.best))
-        with run.portion(
-            1 / max(_LEAST_REHEATS - reheats, 1), _COOLING * cooling_length(search) / 4
-        ):
-            found.append(cool(search, start, run.rng.uniform(*_HEAT)))
+    reheating = _Reheating(search, found, shortened=share > 0)
+    if share and not run.done:
+        with _phase(run, 1.0):
+            rebuilding = Rebuilding(run, search, AlnsSettings())
+            ways: list[Arm[Any] | _Reheating] = [*rebuilding.arms, reheating]
+            while not run.done:
+                way = draw(ways, run.rng)
+                rebuilding.step(way) if isinstance(way, Arm) else way.step()
+    while not run.done:
+        reheating.step()
+
+
+class _Reheating:
+    def __init__(self, search: Search[Any], found: list[tuple[Rank, Any]], shortened: bool) -> None:
+        """If `shortened`, no reheat takes all that is left, since operators want their turns."""
+        self._search, self._found, self._shortened = search, found, shortened
+        self._count = 0
+        self.payoff = Payoff(search.run, _REHEAT_PRIOR)
+
+    def step(self) -> None:
+        search, run = self._search, self._search.run
+        start, before = run.best, run.best_rank
+        others = {rank: plan for rank, plan in self._found if rank > before}
+        found = self._found = [(rank, others[rank]) for rank in sorted(others)[:_ELITE]]
+        turns = max(_LEAST_REHEATS - self._count, 1)
+        turns = 2 * turns - 1 if self._shortened else turns
+        with self.payoff.measuring():
+            if found and run.plugin.offers("crossover") and run.rng.random() < _CROSSOVER_CHANCE:
+                start = run.plugin.crossover(run.problem, start, run.rng.choice(found)[1], run.rng)
+            found.append((before, run.best))
+            with run.portion(1 / turns, _COOLING * cooling_length(search) / 4):
+                found.append(cool(search, start, run.rng.uniform(*_HEAT)))
+            self.payoff.earn(gain(before, found[-1][0]))
+        self._count += 1
 
 
 def _is_hurried(search: Search[Any]) -> bool:

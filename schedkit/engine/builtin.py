@@ -2,6 +2,7 @@
 
 from schedkit.core.hooks import hookimpl
 from schedkit.core.plugin import Algorithm
+from schedkit.engine.alns import Alns
 from schedkit.engine.anneal import Anneal
 from schedkit.engine.auto import Auto
 from schedkit.engine.construct import Construct
@@ -15,4 +16,15 @@ from schedkit.engine.tabu import Tabu
 
 @hookimpl
 def schedkit_algorithms() -> list[Algorithm]:
-    return [Auto(), Construct(), Paper(), Tabu(), Anneal(), Genetic(), Repair(), Exact(), Swann()]
+    return [
+        Auto(),
+        Construct(),
+        Paper(),
+        Tabu(),
+        Anneal(),
+        Genetic(),
+        Repair(),
+        Alns(),
+        Exact(),
+        Swann(),
+    ]

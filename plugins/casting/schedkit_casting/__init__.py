@@ -6,7 +6,17 @@ from importlib.resources import files
 from random import Random
 from types import MappingProxyType
 
-from schedkit import Fault, Fragment, Handout, Plugin, Relaxation, Run, SearchState, hookimpl
+from schedkit import (
+    Fault,
+    Fragment,
+    Handout,
+    Operator,
+    Plugin,
+    Relaxation,
+    Run,
+    SearchState,
+    hookimpl,
+)
 from schedkit.charts import Chart
 from schedkit_casting.charts import charts, doubts, handout, shortage_tables
 from schedkit_casting.construct import construct
@@ -56,6 +66,11 @@ class Casting(Plugin[Foundry, CastingPlan]):
         from schedkit_casting.fragments import fragments
 
         return fragments(problem)
+
+    def operators(self, problem: Foundry) -> Mapping[str, Operator[CastingPlan]]:
+        from schedkit_casting.operators import operators
+
+        return operators()
 
     def exact(self, run: Run[Foundry, CastingPlan], settings: ExactSettings) -> None:
         solve(run, settings)

@@ -61,6 +61,16 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
 
         return fragments(problem)
 
+    def operators(self, problem: Lssp) -> Mapping[str, schedkit.Operator[LsspPlan]]:
+        from schedkit_lssp.operators import operators
+
+        return operators(problem)
+
+    def operator_share(self, problem: Lssp) -> float:
+        from schedkit_lssp.operators import operator_share
+
+        return operator_share(problem)
+
     def exact(self, run: schedkit.Run[Lssp, LsspPlan], settings: ExactSettings) -> None:
         solve(run, settings)
 

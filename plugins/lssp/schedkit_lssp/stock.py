@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.line import Lanes, Line, Lot
 from schedkit_lssp.plant import Plant
 
@@ -83,36 +84,65 @@ class Stock:
                     return 0.0
         return hours
 
-    def trade(self, line: Line, old: Sequence[Lot], new: Sequence[Lot], allowance: float) -> bool:
+    def change(self, line: Line, old: Sequence[Lot], new: Sequence[Lot]) -> tuple[float, float]:
+        """What replacing lots of one product would add to its excess, and to its stock costs."""
+        excess = cost = 0.0
+        for _, point, before, after in self._levels_with(line, old, new):
+            excess += point.excess(after) - point.excess(before)
+            cost += point.cost(after) - point.cost(before)
+        return excess, cost
+
+    def trade(
+        self,
+        line: Line,
+        old: Sequence[Lot],
+        new: Sequence[Lot],
+        allowance: float,
+        forced: bool = False,
+    ) -> bool:
         """Replace lots of one product, if no rule suffers and stock costs stay in `allowance`."""
-        product = old[0].product
+        changes, storage = [], self._plant.storage
+        for number, point, before, after in self._levels_with(line, old, new):
+            kept = max(after, 0.0) - max(before, 0.0)
+            room = (
+                math.inf
+                if storage is None
+                else max(storage - self.stored[number], 0) + _SLACK * storage
+            )
+            if (
+                kept > room or point.excess(after) > point.excess(before) + point.slack / 10
+            ) and not forced:
+                return False
+            allowance -= point.cost(after) - point.cost(before)
+            changes.append((number, after, kept))
+        if allowance < 0:
+            return False
+        for number, after, kept in changes:
+            self.levels[(old or new)[0].product][number] = after
+            if storage is not None:
+                self.stored[number] += kept
+        return True
+
+    def _levels_with(
+        self, line: Line, old: Sequence[Lot], new: Sequence[Lot]
+    ) -> Iterator[tuple[int, Checkpoint, float, float]]:
+        """Each checkpoint that the replacement reaches, with its stock before and after."""
+        product = (old or new)[0].product
         times, levels = line.due_times[product], self.levels[product]
         points, rate = self._plant.checkpoints[product], line.recipes[product].rate
         first = bisect_right(times, min(lot.start for lot in (*old, *new)))
         last = bisect_left(times, max(lot.end for lot in (*old, *new)))
         same = math.isclose(sum(lot.length for lot in old), sum(lot.length for lot in new))
-        changes, storage, written_off = [], self._plant.storage, 0.0
+        hours = written_off = 0.0
         for number in range(first, len(times)):
             if number >= last and same and not written_off:
-                break
+                return
             point, before, time = points[number], levels[number], times[number]
-            hours = sum(lot.hours_by(time) for lot in new) - sum(lot.hours_by(time) for lot in old)
+            if number <= last or number == first:
+                hours = sum(lot.hours_by(time) for lot in new) - sum(
+                    lot.hours_by(time) for lot in old
+                )
             after = before + rate * hours + written_off
-            kept = max(after, 0.0) - max(before, 0.0)
-            if point.excess(after) > point.excess(before) + point.slack / 10:
-                return False
-            if (
-                storage is not None
-                and kept > max(storage - self.stored[number], 0) + _SLACK * storage
-            ):
-                return False
-            allowance -= point.cost(after) - point.cost(before)
-            written_off += (point.left(after) - after) - (point.left(before) - before)
-            changes.append((number, after, kept))
-        if allowance < 0:
-            return False
-        for number, after, kept in changes:
-            levels[number] = after
-            if storage is not None:
-                self.stored[number] += kept
-        return True
+            yield number, point, before, after
+            if point.loses:
+                written_off += min(before, 0.0) - min(after, 0.0)

@@ -5,7 +5,7 @@ product of its last run before that edge.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,8 +42,19 @@ class Period(NamedTuple):
 
 
 class MachineSide:
-    def __init__(self, model: LinearModel, line: Line, edges: Sequence[float], arcs: bool) -> None:
-        """`edges` are on the clock. Without `arcs`, a product costs its least switch to enter."""
+    def __init__(
+        self,
+        model: LinearModel,
+        line: Line,
+        edges: Sequence[float],
+        arcs: bool,
+        held: Mapping[tuple[int, int], int],
+    ) -> None:
+        """`edges` are on the clock. Without `arcs`, a product costs its least switch to enter.
+
+        `held` fixes how many runs begin, by period and product. It needs a model without arcs.
+        """
+        self._held = held
         self._model, self.line = model, line
         self.edges = [min(max(line.calendar.worked(e), line.ready), line.horizon) for e in edges]
         self._windows = line.windows()
@@ -104,7 +115,9 @@ class MachineSide:
         entries, arcs, closing = self._switch(state, busy, hours, longest)
         cells = {}
         for product, recipe in line.recipes.items():
-            run, made = model.variable(high=hours, cost=recipe.run_cost), model.flag()
+            if not (entries[product] or carried.get(product)):
+                continue
+            run, made = model.variable(0, hours, recipe.run_cost), model.variable(high=1)
             cell = cells[product] = Cell(run, carried.get(product, []), entries[product], made)
             busy.append((1.0, run))
             model.require([(1, run), (-hours, made)], high=0)
@@ -135,7 +148,10 @@ class MachineSide:
             )
             if not self.has_arcs:
                 time, cost = self._least_entry(product)
-                count = model.variable(high=most, cost=cost, whole=True)
+                held = self._held.get((len(self.periods), product))
+                if held == 0:
+                    continue
+                count = model.variable(held or 0, held or most, cost, whole=True)
                 entries[product].append((1.0, count))
                 busy.append((time, count))
                 flows.get(product, []).append((1, count))
@@ -175,7 +191,7 @@ class MachineSide:
         for product in self.line.recipes if goes_on else ():
             if self._resumes[product]:
                 continue
-            if not period.cells:
+            if product not in period.cells:
                 if closes == opens:
                     carried[product] = period.carried.get(product, [])
                 continue
@@ -212,7 +228,7 @@ class MachineSide:
             if goes_on:
                 still[product] = model.variable(high=least)
                 terms.append((1, still[product]))
-                model.require([(-1 / least, still[product]), *carried[product]], low=0)
+                model.require([(-1 / least, still[product]), *carried.get(product, [])], low=0)
             model.require(terms, low=0)
             recent = self._recent[product]
             recent[:] = [

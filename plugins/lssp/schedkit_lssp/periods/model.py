@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -13,6 +14,10 @@ from schedkit_lssp.plant import Plant
 
 # About how many coefficients each part brings.
 _PER_CELL, _PER_ARC, _PER_SHARE = 25, 3, 14
+
+
+Held = Sequence[Mapping[tuple[int, int], int]]
+"""By machine, and by period and product: how many runs must begin."""
 
 
 class Detail(NamedTuple):
@@ -57,13 +62,20 @@ def edges_of(plant: Plant) -> list[float]:
 class PeriodModel(LinearModel):
     """Every plan is one of its solutions, at no more than its cost. The reverse may not hold."""
 
-    def __init__(self, plant: Plant, detail: Detail) -> None:
+    def __init__(self, plant: Plant, detail: Detail, held: Held | None = None) -> None:
+        """With runs `held`, that is no longer so."""
         super().__init__()
         self.offset, self.plant, self._apart = plant.fixed_cost, plant, detail.apart
         self.edges = edges_of(plant)
         self.machines = [
-            MachineSide(self, line, self.edges, detail.arcs and not line.trimmed)
-            for line in plant.lines
+            MachineSide(
+                self,
+                line,
+                self.edges,
+                detail.arcs and not line.trimmed,
+                held[machine] if held else {},
+            )
+            for machine, line in enumerate(plant.lines)
         ]
         self.products: list[ProductSide] = []
         stored: dict[float, Terms] = defaultdict(list)
@@ -76,7 +88,10 @@ class PeriodModel(LinearModel):
                 ]
                 for group in self.groups(product)
             ]
-            self.products.append(ProductSide(self, points, sources, (detail.before, detail.after)))
+            counts = (count for own in sources for source in own for _, count in source.entries)
+            is_open = any(self.low[count] < self.high[count] for count in counts)
+            reach = (detail.before * is_open, detail.after)
+            self.products.append(ProductSide(self, points, sources, reach))
             for point, level in zip(points, self.products[-1].levels, strict=True):
                 stored[point.time] += level.kept
                 aims[point.time] += point.aim
@@ -104,7 +119,10 @@ class PeriodModel(LinearModel):
                 rate = self.plant.lines[machine].recipes[product].rate
                 for period in self.machines[machine].periods:
                     if cell := period.cells.get(product):
-                        usual |= {cell.hours: order / rate, cell.entries[0][1]: 1.0}
+                        usual |= {
+                            cell.hours: order / rate,
+                            **{count: 1.0 for _, count in cell.entries},
+                        }
         return usual
 
     def _source(self, machine: int, product: int, span: range) -> Source:

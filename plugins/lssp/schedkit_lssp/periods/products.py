@@ -34,7 +34,7 @@ class Level(NamedTuple):
 
 
 def source_of(periods: Sequence[Period], product: int, rate: float) -> Source:
-    cells = [period.cells[product] for period in periods if period.cells]
+    cells = [period.cells[product] for period in periods if product in period.cells]
     return Source(
         [(rate, cell.hours) for cell in cells],
         periods[0].carried.get(product, []) if periods else [],
