@@ -109,6 +109,10 @@ class Plugin(ABC, Generic[P, S]):
         """A quick proof that no plan is feasible, in a planner's words, or None."""
         raise NotImplementedError
 
+    def settle_feasibility(self, run: Run[P, S]) -> None:
+        """While a search has no feasible plan: try harder for one, or for a proof that none is."""
+        raise NotImplementedError
+
     def explain(self, run: Run[P, S]) -> None:
         """After a run without a feasible plan: `note` what stands in the way and what helps."""
         raise NotImplementedError

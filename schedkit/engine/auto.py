@@ -13,6 +13,7 @@ from schedkit.engine.alns import AlnsSettings, Arm, Rebuilding
 from schedkit.engine.anneal import cool, cooling_length, warm_start
 from schedkit.engine.bound import raise_bound
 from schedkit.engine.cpsat import RepairSettings, repair
+from schedkit.engine.exact import settle_feasibility
 from schedkit.engine.payoff import Payoff, draw, gain
 from schedkit.engine.search import Search, can_search, warm_up
 from schedkit.engine.swann import Swann
@@ -24,8 +25,8 @@ _WARM_START = 0.05
 _BOUND, _PRICED_BOUND = 0.45, 1 / 3
 # Full coolings find the varied plans that the reheats then recombine, and each needs the other.
 _EXPLORE = 0.5
-# Only while no plan is feasible, when repair may do what the moves have failed to.
-_REPAIR = 0.3
+# Only while no plan is feasible, when solvers may do what the moves have failed to.
+_SETTLE, _REPAIR = 0.6, 0.3
 _COOLING = 0.33  # of the length that anneal uses
 _LEAST_REHEATS = 8
 # With fewer moves per decision than this, even one cooling is too quick, and two would be worse.
@@ -89,6 +90,8 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
             with run.portion(iterations=_COOLING * cooling_length(search)):
                 found.append(cool(search, run.best))
     if run.best_rank.excess > 0 and run.worker == run.workers - 1:
+        with _phase(run, _SETTLE):
+            settle_feasibility(run)
         _repair(run, _REPAIR, until_feasible=True)
     reheating = _Reheating(search, found, shortened=share > 0)
     if share and not run.done:

@@ -9,6 +9,7 @@ from schedkit.engine.search import warm_up
 
 _BOUND_SHARE = 0.2
 _WARM_START_SHARE = 0.1
+_SETTLE_SHARE = 0.7
 
 
 class Exact(Algorithm):
@@ -31,7 +32,15 @@ class Exact(Algorithm):
             warm_start(run, _WARM_START_SHARE)
             with run.portion(_BOUND_SHARE):
                 raise_bound(run)
+            with run.portion(_SETTLE_SHARE):
+                settle_feasibility(run)
         run.plugin.exact(run, settings)
+
+
+def settle_feasibility(run: Run[Any, Any]) -> None:
+    is_open = run.best_rank.excess > 0 and not run.refuted and not run.done
+    if is_open and run.plugin.offers("settle_feasibility"):
+        run.plugin.settle_feasibility(run)
 
 
 def _is_warm(settings: Settings) -> bool:

@@ -88,6 +88,11 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
     def refute(self, problem: Lssp) -> str | None:
         return refute.refute(problem)
 
+    def settle_feasibility(self, run: schedkit.Run[Lssp, LsspPlan]) -> None:
+        from schedkit_lssp.exact.feasibility import settle_feasibility
+
+        settle_feasibility(run)
+
     def explain(self, run: schedkit.Run[Lssp, LsspPlan]) -> None:
         for table in charts.shortage_tables(run.problem, run.best):
             run.note(table)

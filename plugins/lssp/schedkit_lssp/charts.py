@@ -7,7 +7,6 @@ from schedkit.timeline import Schedule, explain_shortage, schedule_charts
 from schedkit_lssp.cost import checker_of
 from schedkit_lssp.model import Lssp, LsspPlan
 from schedkit_lssp.plant import plant_of
-from schedkit_lssp.refute import shortest_run
 
 _REMEDIES = {
     "safety_stock": "lower its safety_stock, or give it a safety_rate so that a lack has a price",
@@ -29,7 +28,7 @@ def shortage_tables(problem: Lssp, plan: LsspPlan) -> list[Table]:
     for recipe in problem.recipes:
         makers.setdefault(recipe.product, []).append(recipe.machine)
     shortest = {
-        (line.name, plant.products[product]): shortest_run(line, product)
+        (line.name, plant.products[product]): line.shortest_run(product)
         for line in plant.lines
         for product in line.recipes
     }

@@ -122,6 +122,10 @@ class Line:
         recipe = self.recipes[product]
         return recipe.lot if self.resumes(previous, product) else recipe.min_run
 
+    def shortest_run(self, product: int) -> float:
+        """The least hours of a set-up and a run together."""
+        return self.recipes[product].setup.time + self.min_run(product, product)
+
     def product_before(self, lots: Sequence[Lot], number: int) -> int:
         return lots[number - 1].product if number else self.product
 

@@ -1,5 +1,7 @@
 """An instance by index, less its frozen work: what every method but the checker starts from."""
 
+import copy
+import dataclasses
 import math
 from collections.abc import Sequence
 
@@ -62,6 +64,21 @@ class Plant:
                 )
                 previous = product
         return LsspPlan(runs=tuple(run for own in runs.values() for run in own))
+
+    def up_to(self, time: float) -> "Plant":
+        """The same plant, with no checkpoints after that time and only runs that begin by then."""
+        early = copy.copy(self)
+        early.checkpoints = [[one for one in own if one.time <= time] for own in self.checkpoints]
+        early.lines = []
+        for line in self.lines:
+            shortest = min((line.shortest_run(product) for product in line.recipes), default=0.0)
+            hours = max(line.calendar.worked(time) - line.ready, 0.0)
+            runs = min(
+                line.runs_left, math.floor(hours / shortest + 1.001) if shortest else math.inf
+            )
+            times = early._due_times(line.calendar)
+            early.lines.append(dataclasses.replace(line, runs_left=runs, due_times=times))
+        return early
 
     def run_costs(self, lanes: Lanes) -> float:
         """Set-up and production."""

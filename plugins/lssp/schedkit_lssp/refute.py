@@ -20,13 +20,8 @@ def refute(problem: Lssp) -> str | None:
         if broken.rule not in _MENDED_BY_MORE and broken not in verdict.past:
             cause = "With the frozen work alone" if plant.frozen.runs else "With nothing made"
             return f"{cause}, a rule is already broken. {broken.message}"
-    return next(_short_products(plant, frozen), None) or next(_full_machines(plant, frozen), None)
-
-
-def shortest_run(line: Line, product: int) -> float:
-    """The least hours of a set-up and a run together."""
-    recipe = line.recipes[product]
-    return recipe.setup.time + (recipe.lot if line.resumes(product, product) else recipe.min_run)
+    proofs = (_crossed_limits, _short_products, _full_machines)
+    return next((reason for proof in proofs for reason in proof(plant, frozen)), None)
 
 
 def _firm_needs(points: list[Checkpoint]) -> Iterator[tuple[Checkpoint, float]]:
@@ -38,6 +33,16 @@ def _firm_needs(points: list[Checkpoint]) -> Iterator[tuple[Checkpoint, float]]:
                 yield point, need
 
 
+def _crossed_limits(plant: Plant, frozen: Schedule) -> Iterator[str]:
+    for name, points in zip(plant.products, plant.checkpoints, strict=True):
+        for point in points:
+            if point.floor - point.ceiling > 2 * TOLERANCE * max(point.demanded, point.floor):
+                yield (
+                    f"At {frozen.when(point.time)}, {name} must have at least {point.floor:.6g} in "
+                    f"stock, but its max_stock allows {point.ceiling:.6g}."
+                )
+
+
 def _short_products(plant: Plant, frozen: Schedule) -> Iterator[str]:
     for product in plant.wanted:
         lines, name = [plant.lines[m] for m in plant.makers[product]], plant.products[product]
@@ -45,7 +50,7 @@ def _short_products(plant: Plant, frozen: Schedule) -> Iterator[str]:
             most = 0.0
             for line in lines:
                 if most < need:
-                    hours = _working_hours(line, point.time, shortest_run(line, product))
+                    hours = _working_hours(line, point.time, line.shortest_run(product))
                     most += line.recipes[product].rate * _most_hours(line, product, hours)
             if most < need:
                 yield (
@@ -60,7 +65,7 @@ def _limit_text(lines: list[Line], product: int, due: float, most: float) -> str
     if due == 0:
         return "that is hour 0; give it a late_rate, so that what is overdue can be made late"
     works = any(line.down and _working_hours(line, due, 0.0) for line in lines)
-    if works and not any(_working_hours(line, due, shortest_run(line, product)) for line in lines):
+    if works and not any(_working_hours(line, due, line.shortest_run(product)) for line in lines):
         return "no window between downtimes holds a set-up and min_run"
     return f"its machines can make at most {most:.6g}"
 

@@ -57,6 +57,16 @@ class Stock:
         )
         return sum(breaches) + sum(overflows)
 
+    def last_trouble(self) -> float:
+        """When some product's stock is last outside its limits, or else the horizon."""
+        times = (
+            point.time
+            for points, levels in zip(self._plant.checkpoints, self.levels, strict=True)
+            for point, level in zip(points, levels, strict=True)
+            if point.excess(level) > 10 * point.slack
+        )
+        return max(times, default=self._plant.horizon)
+
     def slack(self, line: Line, lot: Lot) -> float:
         """By how long the lot can be delayed before some order gets less of it."""
         times, levels = line.due_times[lot.product], self.levels[lot.product]

@@ -92,3 +92,13 @@ def test_cpsat_declines_by_name():
     problem = schedkit.generate("lssp", settings={"family": "stock"})
     with pytest.raises(schedkit.InputError, match=r"does not cover .*lost_cost, safety_stock"):
         schedkit.solve(problem, "cpsat")
+
+
+@examples(40)
+@seeds
+def test_feasibility_is_settled_and_never_wrongly(seed):
+    data = tiny_plant(Random(seed))
+    run, board = run_on(Lssp(**data), 10**9)
+    PLUGIN.settle_feasibility(run)
+    assert not board.refutation or best_cost(data) == math.inf
+    assert board.refutation or board.rank.excess == 0 or PLUGIN.refute(run.problem)

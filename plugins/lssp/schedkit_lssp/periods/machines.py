@@ -62,13 +62,13 @@ class MachineSide:
         self._resumes = {product: line.resumes(product, product) for product in line.recipes}
         self.periods: list[Period] = []
         self._recent: dict[int, list[tuple[float, Terms]]] = {p: [] for p in line.recipes}
-        crossable = [self._is_open(edge) for edge in self.edges]
+        crossable = [self.is_open(edge) for edge in self.edges]
         self._follows = self.has_arcs or any(crossable[1:-1]) or any(self._resumes.values())
         state = {line.product: model.variable(1, 1)} if self._follows else {}
         carried = {p: [(1.0, state[p])] for p in state if self._resumes.get(p)}
         longest = max((self._longest_setup(product) for product in line.recipes), default=0.0)
         # A period's first set-up may begin before the period, and its last run may end after it.
-        ahead = [model.variable(high=longest * is_open) for is_open in crossable]
+        ahead = self.ahead = [model.variable(high=longest * is_open) for is_open in crossable]
         owed: dict[int, int] = {}
         for number, (opens, closes) in enumerate(pairwise(self.edges)):
             busy = [(-1.0, ahead[number]), (1.0, ahead[number + 1])]
@@ -88,7 +88,7 @@ class MachineSide:
         parts = ((max(start, opens), min(end, closes)) for start, end in self._windows)
         return [(start, end) for start, end in parts if end > start]
 
-    def _is_open(self, edge: float) -> bool:
+    def is_open(self, edge: float) -> bool:
         """Whether work can go on across the edge, or a set-up end just there."""
         return any(opens < edge < closes for opens, closes in self._windows)
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -62,11 +62,13 @@ def edges_of(plant: Plant) -> list[float]:
 class PeriodModel(LinearModel):
     """Every plan is one of its solutions, at no more than its cost. The reverse may not hold."""
 
-    def __init__(self, plant: Plant, detail: Detail, held: Held | None = None) -> None:
-        """With runs `held`, that is no longer so."""
+    def __init__(
+        self, plant: Plant, detail: Detail, held: Held | None = None, cuts: Iterable[float] = ()
+    ) -> None:
+        """With runs `held`, that is no longer so. `cuts` are further edges between periods."""
         super().__init__()
         self.offset, self.plant, self._apart = plant.fixed_cost, plant, detail.apart
-        self.edges = edges_of(plant)
+        self.edges = sorted({*edges_of(plant), *cuts})
         self.machines = [
             MachineSide(
                 self,

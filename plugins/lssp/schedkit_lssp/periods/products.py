@@ -62,6 +62,7 @@ class ProductSide:
         self.orders: list[list[tuple[int, int, int]]] = []
         """For each order, its shares: the source, the checkpoint and the variable."""
         self._lost: Terms = []
+        self._losses: list[tuple[Checkpoint, Level, int]] = []
         outputs = (
             weight * model.high[hours]
             for own in sources
@@ -80,6 +81,7 @@ class ProductSide:
                     (1.0, model.variable(high=point.quantity, cost=point.late_cost or 0))
                 )
                 inflow.append(self._lost[-1])
+                self._losses.append((point, level, self._lost[-1][1]))
             net = point.need + point.aim - needed
             model.require([*inflow, *carried, *((-sign, part) for sign, part in stock)], net, net)
             carried, needed = stock, point.need + point.aim
@@ -91,6 +93,13 @@ class ProductSide:
         """The variables that count units of the product."""
         parts = (term for level in self.levels for term in (*level.kept, *level.below))
         return [variable for _, variable in (*parts, *self._lost)]
+
+    def require_honest_losses(self) -> None:
+        """What only a MIP gains from: no sale is lost while there is stock."""
+        for point, level, lost in self._losses:
+            sold_out, most = self._model.flag(), self._model.high[level.above] + point.aim
+            self._model.require([(1, lost), (-point.quantity, sold_out)], high=0)
+            self._model.require([*level.kept, (most, sold_out)], high=most - point.aim)
 
     def _level(self, point: Checkpoint) -> Level:
         model = self._model
