@@ -1,6 +1,6 @@
 """Compiled search states. Importing this imports numba, so plugins do it on first use."""
 
-from schedkit.compiled.jit import inner, kernel
+from schedkit.compiled.jit import inner, kernel, lean
 from schedkit.compiled.state import CompiledState
 from schedkit.compiled.walker import (
     NO_MOVE,
@@ -27,6 +27,7 @@ __all__ = [
     "below",
     "inner",
     "kernel",
+    "lean",
     "new_walker",
     "priced",
     "record",

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from schedkit.compiled.forwards import FORWARDS_COMPILER
 from schedkit.compiled.shortcuts import INNER_COMPILER, with_one_copy, with_quick_loading
 from schedkit.core.clock import clock
 
@@ -53,10 +54,20 @@ def inner(function: F) -> F:
 
     In exchange it counts no references, which would cost more than a move does.
     """
+    return _inner(function, INNER_COMPILER)
+
+
+def lean(function: F) -> F:
+    """As `inner`, and a tenth faster, for a function in which no index is ever negative.
+
+    One that is reads the wrong memory, unless NUMBA_BOUNDSCHECK=1 catches it.
+    """
+    return _inner(function, FORWARDS_COMPILER)
+
+
+def _inner(function: F, compiler: type) -> F:
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(
-        F, with_one_copy(_njit(function, _nrt=False, pipeline_class=INNER_COMPILER, **options))
-    )
+    return cast(F, with_one_copy(_njit(function, _nrt=False, pipeline_class=compiler, **options)))
 
 
 def inlined(function: F) -> F:

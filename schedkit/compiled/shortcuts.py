@@ -10,7 +10,7 @@ from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 
 # Any other version of numba goes its usual, slower way.
-_VERIFIED = tuple(numba.version_info.short) == (0, 68)
+VERIFIED = tuple(numba.version_info.short) == (0, 68)
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
@@ -40,12 +40,12 @@ class _LinkOnlyCompiler(Compiler):
         return super().compile_extra(function)
 
 
-INNER_COMPILER = _LinkOnlyCompiler if _VERIFIED else Compiler
+INNER_COMPILER = _LinkOnlyCompiler if VERIFIED else Compiler
 
 
 def with_one_copy(dispatcher: Any) -> Any:
     """numba would compile anew for each constant argument, and for each width of integer."""
-    if _VERIFIED and hasattr(dispatcher, "get_call_template"):
+    if VERIFIED and hasattr(dispatcher, "get_call_template"):
         usual = dispatcher.get_call_template
         dispatcher.get_call_template = lambda args, kws: usual(tuple(map(_widened, args)), kws)
     return dispatcher
@@ -53,7 +53,7 @@ def with_one_copy(dispatcher: Any) -> Any:
 
 def with_quick_loading(dispatcher: Any) -> Any:
     """Before it reads its cache, numba imports its whole compiler and SciPy: half a second."""
-    if _VERIFIED and hasattr(dispatcher, "_cache"):
+    if VERIFIED and hasattr(dispatcher, "_cache"):
         cache = dispatcher._cache
 
         def load(signature: Any, context: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedkit.compiled.borrow import borrow
-from schedkit.compiled.jit import inlined, inner
+from schedkit.compiled.jit import inlined, lean
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -84,7 +84,7 @@ def new_walker(
     )
 
 
-@inner
+@lean
 def uniform(walker: Walker) -> float:
     """A random number in [0, 1), by SplitMix64."""
     walker.status.random += np.uint64(0x9E3779B97F4A7C15)
@@ -94,20 +94,20 @@ def uniform(walker: Walker) -> float:
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
-@inner
+@lean
 def below(walker: Walker, count: int) -> int:
     """A random whole number from 0 to `count` - 1."""
     return int(uniform(walker) * count)
 
 
-@inner
+@lean
 def set_keys(walker: Walker, first: int, second: int) -> None:
     """Give the move being proposed its two tabu keys, which may be the same."""
     walker.status.first_key = (first * 0x9E3779B1 >> 7) & (TABU_SLOTS - 1)
     walker.status.second_key = (second * 0x9E3779B1 >> 7) & (TABU_SLOTS - 1)
 
 
-@inner
+@lean
 def priced(walker: Walker, cost: float, excess: float, penalty: float) -> float:
     """End a proposal with its changes in cost, in total excess and in weighted excess."""
     status = walker.status
@@ -170,14 +170,14 @@ def take_steps(
             status.step += 1
 
 
-@inner
+@lean
 def _draw_kind(walker: Walker) -> int:
     kind: int = walker.mix[below(walker, _MIX_SLOTS)]
     walker.status.kind = kind
     return kind
 
 
-@inner
+@lean
 def _leads_to_best(walker: Walker) -> bool:
     status = walker.status
     if abs(status.next_excess - status.best_excess) > walker.tolerance:
@@ -185,7 +185,7 @@ def _leads_to_best(walker: Walker) -> bool:
     return bool(status.next_cost < status.best_cost - 1e-10 * abs(status.best_cost))
 
 
-@inner
+@lean
 def _advance(walker: Walker) -> bool:
     status = walker.status
     walker.taken[status.kind] += 1
@@ -196,7 +196,7 @@ def _advance(walker: Walker) -> bool:
     return True
 
 
-@inner
+@lean
 def _tabu_score(walker: Walker, delta: float, wear: float) -> float:
     status = walker.status
     # A move that changes nothing would win every step at a local optimum.
@@ -212,7 +212,7 @@ def _tabu_score(walker: Walker, delta: float, wear: float) -> float:
     return float(delta + wear * (walker.uses[first] + walker.uses[second]) / (2 * status.step + 2))
 
 
-@inner
+@lean
 def _forbid(walker: Walker, tenure: int) -> None:
     status = walker.status
     until = status.step + 1 + tenure + below(walker, tenure + 1)

@@ -47,6 +47,8 @@ class Plugin(ABC, Generic[P, S]):
 
     settings: ClassVar[Mapping[str, type[Settings]]] = MappingProxyType({})
     """The settings that `generate`, `paper` and `exact` take, by method name."""
+    yields_name: ClassVar[bool] = False
+    """Whether another package that claims the same name keeps it, with a warning."""
 
     @property
     def name(self) -> str:
@@ -176,6 +178,8 @@ class Algorithm(ABC):
     """Whether each worker runs a copy. If not, a native one may use `run.workers` threads."""
     native: ClassVar[bool] = False
     """Whether it calls solvers that can crash or overrun, and so gets a process of its own."""
+    yields_name: ClassVar[bool] = False
+    """Whether another package that claims the same name keeps it, with a warning."""
 
     def settings_for(self, plugin: Plugin[Any, Any]) -> type[Settings]:
         return plugin.settings.get(self.name, self.settings)
@@ -197,6 +201,8 @@ class FileFormat(ABC):
 
     suffixes: ClassVar[tuple[str, ...]]
     """In lower case, with the dot."""
+    yields_name: ClassVar[bool] = False
+    """Whether another package that claims the same suffix keeps it, with a warning."""
 
     @abstractmethod
     def decode(self, content: bytes) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import functools
 import sys
 import threading
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from typing import Any
 import pluggy
 
 from schedkit.core import hooks
-from schedkit.core.errors import InputError, unknown_name
+from schedkit.core.errors import InputError, InputWarning, unknown_name
 from schedkit.core.evaluation import Evaluator
 from schedkit.core.plugin import Algorithm, FileFormat, Plugin
 from schedkit.core.plugin_files import import_source, source_of
@@ -39,6 +40,8 @@ class Registry:
         self.failures: list[LoadFailure] = []
         self.files: list[Path] = []
         """The plugins loaded by path, which another process must load too."""
+        self.displaced: dict[tuple[str, str], str] = {}
+        """By kind and name, the warnings about what has yielded its name."""
         self.discovered = False
         self._owners: dict[tuple[str, str], str] = {}
         self._manager = pluggy.PluginManager("schedkit")
@@ -85,6 +88,7 @@ class Registry:
     def plugin(self, name: str) -> Plugin[Any, Any]:
         if name not in self.problems:
             raise InputError(unknown_name("problem", name, self.problems) + self._failure_hint())
+        self.warn_if_displaced("problem", name)
         return self.problems[name]
 
     def algorithm(self, name: str) -> Algorithm:
@@ -92,7 +96,12 @@ class Registry:
             raise InputError(
                 unknown_name("algorithm", name, self.algorithms) + self._failure_hint()
             )
+        self.warn_if_displaced("algorithm", name)
         return self.algorithms[name]
+
+    def warn_if_displaced(self, what: str, name: str) -> None:
+        if (what, name) in self.displaced:
+            warnings.warn(self.displaced[what, name], InputWarning, stacklevel=1)
 
     def _failure_hint(self) -> str:
         return " (a plugin failed to load: see `schedkit plugins`)" if self.failures else ""
@@ -142,17 +151,22 @@ class Registry:
             *(("algorithm", _algorithm_name(item), item) for item in algorithms),
             *(("format", suffix, item) for item in formats for suffix in _suffixes(item)),
         ]
-        owners = dict(self._owners)
-        for what, name, _ in claims:
-            if owner := owners.get((what, name)):
-                raise InputError(f"the {what} name {name!r} is already taken by {owner}")
-            owners[what, name] = source
-        self._owners = owners
         shelves: dict[str, dict[str, Any]] = {
             "problem": self.problems,
             "algorithm": self.algorithms,
             "format": self.formats,
         }
+        owners, displaced = dict(self._owners), {}
+        for what, name, _ in claims:
+            if owner := owners.get((what, name)):
+                holder = shelves[what].get(name)
+                if owner == source or not getattr(holder, "yields_name", False):
+                    raise InputError(f"the {what} name {name!r} is already taken by {owner}")
+                displaced[what, name] = (
+                    f"the {what} {name!r} is that of {source}, which hides the one of {owner}"
+                )
+            owners[what, name] = source
+        self._owners, self.displaced = owners, self.displaced | displaced
         for what, name, item in claims:
             shelves[what][name] = item
 

@@ -46,6 +46,7 @@ class Alns(Algorithm):
     needs = ("operators",)
     settings = AlnsSettings
     native = True
+    yields_name = True
 
     def prepare(self, run: Run[Any, Any]) -> None:
         warm_up(run)

@@ -141,7 +141,10 @@ def _check_writable(target: Path, is_folder: bool) -> None:
 
 def _format_of(path: Path) -> FileFormat | None:
     fitting = [suffix for suffix in registry().formats if path.name.lower().endswith(suffix)]
-    return registry().formats[max(fitting, key=len)] if fitting else None
+    if not fitting:
+        return None
+    registry().warn_if_displaced("format", suffix := max(fitting, key=len))
+    return registry().formats[suffix]
 
 
 def _writes(file_format: FileFormat) -> bool:

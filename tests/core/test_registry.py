@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import schedkit
-from schedkit.core.registry import registry
+from schedkit.core.registry import Registry, registry
 from tests.testing.helpers import declare, fresh_registry, run  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("fresh_registry")
@@ -153,3 +153,22 @@ def test_an_unknown_name_points_to_the_failures():
     registry().load("broken", lambda: 1 / 0)
     with pytest.raises(schedkit.InputError, match="see `schedkit plugins`"):
         registry().plugin("bakery")
+
+
+def test_an_outside_plugin_keeps_a_name_that_was_added_later():
+    class Own(schedkit.Algorithm):
+        name = "alns"
+
+        def search(self, run, settings):
+            pass
+
+        @schedkit.hookimpl
+        def schedkit_algorithms(self):
+            return [self]
+
+    found, own = Registry(), Own()
+    found.discover()
+    assert found.load("theirs", lambda: own) is None
+    with pytest.warns(schedkit.InputWarning, match="'alns' is that of theirs, which hides"):
+        assert found.algorithm("alns") is own
+    assert "already taken by theirs" in found.load("a third", Own).reason

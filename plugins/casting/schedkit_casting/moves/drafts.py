@@ -1,18 +1,18 @@
 """Writing drafts: which batches a move takes out of a furnace, and what it puts in their place."""
 
-from schedkit.compiled import below, inner, uniform
-from schedkit_casting.moves.state import DRAFT_ROOM, LONGEST_CHAIN, Record, State, at
+from schedkit.compiled import below, lean, uniform
+from schedkit_casting.moves.state import DRAFT_ROOM, LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import OFF, ON
 
 AS_IT_IS = -1
 
 
-@inner
+@lean
 def recipe_for(state: State, furnace: Record, alloy: int, heel: int) -> Record:
-    return at(state.recipes, furnace.recipes + 2 * alloy + (alloy == heel))
+    return state.recipes[furnace.recipes + 2 * alloy + (alloy == heel)]
 
 
-@inner
+@lean
 def open_draft(state: State, furnace: int, index: int) -> Record:
     """An empty draft that replaces nothing yet, just ahead of the batch at `index`."""
     number = state.counts.drafts
@@ -26,15 +26,15 @@ def open_draft(state: State, furnace: int, index: int) -> Record:
     return draft
 
 
-@inner
+@lean
 def append(state: State, draft: Record, source: int) -> Record:
     """Copy any batch to the draft's end."""
-    state.batches[draft.tail] = at(state.batches, source)
+    state.batches[draft.tail] = state.batches[source]
     draft.tail += 1
-    return at(state.batches, draft.tail - 1)
+    return state.batches[draft.tail - 1]
 
 
-@inner
+@lean
 def keep_next(state: State, draft: Record) -> Record:
     """Widen the draft by the furnace's next batch."""
     batch = append(state, draft, draft.stop)
@@ -44,14 +44,14 @@ def keep_next(state: State, draft: Record) -> Record:
     return batch
 
 
-@inner
+@lean
 def keep_previous(state: State, draft: Record) -> None:
     draft.first -= 1
     draft.head -= 1
     state.batches[draft.head] = state.batches[draft.first]
 
 
-@inner
+@lean
 def replace(state: State, draft: Record, replaced: int, source: int, count: int, step: int) -> None:
     """Put `count` batches, glued together, in place of the furnace's next `replaced`.
 
@@ -71,7 +71,7 @@ def replace(state: State, draft: Record, replaced: int, source: int, count: int,
     draft.stop += replaced
 
 
-@inner
+@lean
 def _enter_gap(state: State, draft: Record, count: int) -> None:
     """The last `count` batches join the work before a gap or after it, or stand alone."""
     batches, furnace = state.batches, state.furnaces[draft.furnace]
@@ -95,7 +95,7 @@ def _enter_gap(state: State, draft: Record, count: int) -> None:
         lead.start = start
 
 
-@inner
+@lean
 def apply_draft(state: State, draft: Record) -> None:
     batches, furnace = state.batches, state.furnaces[draft.furnace]
     growth = (draft.tail - draft.head) - (draft.stop - draft.first)

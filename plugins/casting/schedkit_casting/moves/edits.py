@@ -1,6 +1,6 @@
 """The edits that several moves share, and the choice of who gives way to them."""
 
-from schedkit.compiled import below, inner
+from schedkit.compiled import below, lean
 from schedkit_casting.moves.drafts import (
     AS_IT_IS,
     append,
@@ -17,7 +17,7 @@ from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import OFF, ON
 
 
-@inner
+@lean
 def exchange(
     state: State, number: int, first: int, count: int, other: int, place: int, taken: int
 ) -> bool:
@@ -44,20 +44,20 @@ def exchange(
     return make_room(state, draft)
 
 
-@inner
+@lean
 def _interchangeable(state: State, number: int, first: int, other: int, place: int) -> bool:
     alike = state.furnaces[number].recipes == state.furnaces[other].recipes
     return bool(alike and state.batches[first].alloy == state.batches[place].alloy)
 
 
-@inner
+@lean
 def _move_in(state: State, draft: Record, replaced: int, source: int, count: int) -> None:
     backwards = count > 1 and chance(state, 0.25)
     first, step = (source + count - 1, -1) if backwards else (source, 1)
     replace(state, draft, replaced, first, count, step)
 
 
-@inner
+@lean
 def take_over(state: State, draft: Record, stop: int, source: int, until: int) -> None:
     """Replace the batches up to `stop` by another furnace's, at about their own times."""
     for index in range(source, until):
@@ -69,7 +69,7 @@ def take_over(state: State, draft: Record, stop: int, source: int, until: int) -
         state.batches[draft.head].after = OFF
 
 
-@inner
+@lean
 def any_reach(state: State) -> int:
     """How many glued neighbours follow a change, before one stays put if it can."""
     if chance(state, 0.75):
@@ -77,7 +77,7 @@ def any_reach(state: State) -> int:
     return 0 if chance(state, 0.5) else 1 + below(state.walker, 6)
 
 
-@inner
+@lean
 def make_room(state: State, draft: Record) -> bool:
     """Choose who gives way if the draft's length has changed: later batches or earlier ones."""
     draft.reach = any_reach(state)

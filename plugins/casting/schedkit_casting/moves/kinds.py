@@ -1,6 +1,6 @@
 """The moves. Each writes one or two drafts, and says whether it found something to do."""
 
-from schedkit.compiled import below, inner, uniform
+from schedkit.compiled import below, lean, uniform
 from schedkit_casting.model import DAY
 from schedkit_casting.moves.drafts import (
     keep_next,
@@ -27,7 +27,7 @@ from schedkit_casting.moves.state import LONGEST_CHAIN, LONGEST_EDIT, Record, St
 from schedkit_casting.plant import OFF, ON
 
 
-@inner
+@lean
 def shift(state: State, number: int, index: int) -> bool:
     """Move a block of glued batches, or its front or back part, by some hours."""
     walker, furnace = state.walker, state.furnaces[number]
@@ -48,7 +48,7 @@ def shift(state: State, number: int, index: int) -> bool:
     return leans
 
 
-@inner
+@lean
 def glue(state: State, number: int, index: int) -> bool:
     """Close a gap from either side, or move it along by taking only a few batches across."""
     furnace = state.furnaces[number]
@@ -63,7 +63,7 @@ def glue(state: State, number: int, index: int) -> bool:
     return forwards or lean_back(state, draft, batch.end)
 
 
-@inner
+@lean
 def swap(state: State, number: int, index: int) -> bool:
     """Exchange a few batches with a few that are near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
@@ -79,7 +79,7 @@ def swap(state: State, number: int, index: int) -> bool:
     return exchange(state, number, first, count, other, place, taken)
 
 
-@inner
+@lean
 def relocate(state: State, number: int, index: int) -> bool:
     """Move a few batches to a place near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
@@ -89,7 +89,7 @@ def relocate(state: State, number: int, index: int) -> bool:
     return exchange(state, number, first, count, other, place, 0)
 
 
-@inner
+@lean
 def recast(state: State, number: int, index: int) -> bool:
     """Cast about the same tonnes of an alloy on any furnace, often just before they are needed."""
     walker, own = state.walker, state.furnaces[number]
@@ -115,7 +115,7 @@ def recast(state: State, number: int, index: int) -> bool:
     return make_room(state, leaving) and make_room(state, arriving)
 
 
-@inner
+@lean
 def join(state: State, number: int, index: int) -> bool:
     """Bring a few batches next to another of their alloy, in place of as many or in between."""
     batch = state.batches[index]
@@ -136,7 +136,7 @@ def join(state: State, number: int, index: int) -> bool:
     return exchange(state, number, first, count, other, place, taken)
 
 
-@inner
+@lean
 def reverse(state: State, number: int, index: int) -> bool:
     """Cast a few batches in the opposite order."""
     count = 2 + below(state.walker, 5)
@@ -148,7 +148,7 @@ def reverse(state: State, number: int, index: int) -> bool:
     return make_room(state, draft)
 
 
-@inner
+@lean
 def trade(state: State, number: int, index: int) -> bool:
     """Exchange all that two furnaces do in a stretch of time, such as a block or the rest."""
     other = any_furnace(state) if chance(state, 0.6) else below(state.walker, len(state.furnaces))
@@ -172,7 +172,7 @@ def trade(state: State, number: int, index: int) -> bool:
     return True
 
 
-@inner
+@lean
 def insert(state: State, in_place: bool) -> bool:
     """Cast one more batch of an alloy, between others or in place of one."""
     walker = state.walker
@@ -195,7 +195,7 @@ def insert(state: State, in_place: bool) -> bool:
     return make_room(state, draft)
 
 
-@inner
+@lean
 def delete(state: State, number: int, index: int) -> bool:
     """Drop a batch or two, often near the horizon, where a surplus ends up."""
     furnace = state.furnaces[number]
@@ -207,7 +207,7 @@ def delete(state: State, number: int, index: int) -> bool:
     return make_room(state, draft)
 
 
-@inner
+@lean
 def _few_at(state: State, furnace: Record, index: int) -> tuple[int, int]:
     """The first and the number of some batches: this one, its alloy's run, or up to four."""
     choice = below(state.walker, 8)

@@ -1,21 +1,21 @@
 """Gives a draft's batches their times and states, shifting the neighbours that must give way."""
 
-from schedkit.compiled import inner
+from schedkit.compiled import lean
 from schedkit_casting.moves.drafts import keep_next, keep_previous, recipe_for
-from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State, at
+from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import IDLE, OFF, ON
 
 NEVER = 1 << 30
 
 
-@inner
+@lean
 def lay_out(state: State, draft: Record) -> bool:
     """Place the draft from left to right, and go on until a later batch stays where it was."""
-    batches, furnace = state.batches, at(state.furnaces, draft.furnace)
-    before = at(batches, draft.first - 1)
+    batches, furnace = state.batches, state.furnaces[draft.furnace]
+    before = batches[draft.first - 1]
     index, followers = draft.head, 0
     while index < draft.tail or draft.stop < furnace.stop:
-        batch = at(batches, index)
+        batch = batches[index]
         if index == draft.tail:
             keep_next(state, draft)
             followers += 1
@@ -35,18 +35,18 @@ def lay_out(state: State, draft: Record) -> bool:
     return True
 
 
-@inner
+@lean
 def lean_back(state: State, draft: Record, end: int) -> bool:
     """Have the draft finish at `end`, by moving its start and the batches glued ahead of it.
 
     This only sets the times wanted: `lay_out` has the last word.
     """
-    batches, furnace = state.batches, at(state.furnaces, draft.furnace)
+    batches, furnace = state.batches, state.furnaces[draft.furnace]
     index, leaders = draft.tail - 1, 0
     while leaders < LONGEST_CHAIN:
-        batch = at(batches, index)
+        batch = batches[index]
         at_head = index == draft.head
-        before = at(batches, draft.first - 1 if at_head else index - 1)
+        before = batches[draft.first - 1 if at_head else index - 1]
         recipe = recipe_for(state, furnace, batch.alloy, before.alloy)
         batch.start = end - recipe.hours
         end = batch.start - recipe.on_hours
@@ -70,14 +70,14 @@ def lean_back(state: State, draft: Record, end: int) -> bool:
     return False
 
 
-@inner
+@lean
 def _place(state: State, furnace: Record, before: Record, batch: Record) -> bool:
     """Glue the batch to the one before, or start it as near to its wanted time as the rules let."""
     recipe = recipe_for(state, furnace, batch.alloy, before.alloy)
     if recipe.hours == 0:
         return False
     start = before.end + recipe.on_hours
-    if start + recipe.hours > at(state.up_until, furnace.clock + before.end):
+    if start + recipe.hours > state.up_until[furnace.clock + before.end]:
         start = NEVER
     if before.end == furnace.free_since and (furnace.state != ON or furnace.ready > before.end):
         start = NEVER
@@ -87,13 +87,11 @@ def _place(state: State, furnace: Record, before: Record, batch: Record) -> bool
         if start == NEVER:
             return False
     batch.start, batch.end = start, start + recipe.hours
-    batch.cost = cost + recipe.holding * (
-        at(state.days_held, batch.end) - at(state.days_held, start)
-    )
+    batch.cost = cost + recipe.holding * (state.days_held[batch.end] - state.days_held[start])
     return True
 
 
-@inner
+@lean
 def _choose_state(
     state: State, furnace: Record, recipe: Record, free: int, batch: Record, glued: int
 ) -> tuple[int, float]:
@@ -104,7 +102,7 @@ def _choose_state(
     start, cost, batch.after = min(start, NEVER), recipe.off_cost, OFF
     opens = max(free + (left != IDLE), furnace.ready, batch.start - recipe.idle_hours)
     idled = opens + recipe.idle_hours
-    if left != OFF and idled + recipe.hours <= at(state.up_until, furnace.clock + free):
+    if left != OFF and idled + recipe.hours <= state.up_until[furnace.clock + free]:
         idle_cost = recipe.idle_cost + furnace.idle_cost * (opens - free)
         if idled < start or (idled == start and idle_cost < cost):
             start, cost, batch.after = idled, idle_cost, IDLE
@@ -114,10 +112,10 @@ def _choose_state(
     return start, cost
 
 
-@inner
+@lean
 def _first_room(state: State, furnace: Record, hour: int, length: int) -> int:
     while hour + length <= state.horizon:
-        if hour + length <= at(state.up_until, furnace.clock + hour):
+        if hour + length <= state.up_until[furnace.clock + hour]:
             return hour
         hour = state.up_again[furnace.clock + hour]
     return NEVER

@@ -4,22 +4,22 @@ A batch's own cost includes holding its metal to the horizon, as if stock could 
 left for the ledger is the days on which it does.
 """
 
-from schedkit.compiled import NO_MOVE, inner, priced
+from schedkit.compiled import NO_MOVE, lean, priced
 from schedkit_casting.model import DAY
 from schedkit_casting.moves.drafts import recipe_for
-from schedkit_casting.moves.state import Record, State, at
+from schedkit_casting.moves.state import Record, State
 
 
-@inner
+@lean
 def price(state: State, limit: float) -> float:
     """The delta of the drafts, or NO_MOVE as soon as it is sure to exceed `limit`."""
     cost = 0.0
     for number in range(state.counts.drafts):
         draft = state.drafts[number]
         for index in range(draft.head, draft.tail):
-            cost += at(state.batches, index).cost
+            cost += state.batches[index].cost
         for index in range(draft.first, draft.stop):
-            cost -= at(state.batches, index).cost
+            cost -= state.batches[index].cost
     if cost - state.counts.owed > limit:
         return NO_MOVE
     for number in range(state.counts.drafts):
@@ -42,7 +42,7 @@ def price(state: State, limit: float) -> float:
     return priced(state.walker, cost, excess, penalty)
 
 
-@inner
+@lean
 def _book_draft(state: State, draft: Record) -> None:
     """Batches that were only shifted match up at either end, and most stay within their day."""
     batches, furnace = state.batches, state.furnaces[draft.furnace]
@@ -60,7 +60,7 @@ def _book_draft(state: State, draft: Record) -> None:
         _book(state, furnace, batches[index], 1.0)
 
 
-@inner
+@lean
 def _same_output(old: Record, new: Record) -> bool:
     if old.alloy != new.alloy:
         return False
@@ -68,9 +68,9 @@ def _same_output(old: Record, new: Record) -> bool:
     return bool(within_a_day or old.start == new.start)
 
 
-@inner
+@lean
 def _book(state: State, furnace: Record, batch: Record, sign: float) -> None:
-    alloy = at(state.alloys, batch.alloy)
+    alloy = state.alloys[batch.alloy]
     rate = sign * recipe_for(state, furnace, batch.alloy, batch.alloy).rate
     hour, day = batch.start, batch.start // DAY
     if alloy.last_day < 0:
@@ -80,14 +80,14 @@ def _book(state: State, furnace: Record, batch: Record, sign: float) -> None:
     alloy.first_day = min(alloy.first_day, day)
     row = batch.alloy * state.days
     while batch.end > DAY * (day + 1):
-        at(state.cells, row + day).change += rate * (DAY * (day + 1) - hour)
+        state.cells[row + day].change += rate * (DAY * (day + 1) - hour)
         day += 1
         hour = DAY * day
-    at(state.cells, row + day).change += rate * (batch.end - hour)
+    state.cells[row + day].change += rate * (batch.end - hour)
     alloy.last_day = max(alloy.last_day, day)
 
 
-@inner
+@lean
 def _shortage_change(state: State, number: int, room: float) -> tuple[float, float, float]:
     """In tonne-days, in excess and in penalty. The penalty is NO_MOVE once it outgrows `room`."""
     alloy, row = state.alloys[number], number * state.days
@@ -96,7 +96,7 @@ def _shortage_change(state: State, number: int, room: float) -> tuple[float, flo
         carries_on = more < -state.speck or (more > state.speck and alloy.short_days > 0)
         if day > alloy.last_day and not carries_on:
             break
-        cell = at(state.cells, row + day)
+        cell = state.cells[row + day]
         more += cell.change
         old, new = max(-cell.stock, 0.0), max(-cell.stock - more, 0.0)
         if old != new:
@@ -110,12 +110,12 @@ def _shortage_change(state: State, number: int, room: float) -> tuple[float, flo
     return short, excess, penalty
 
 
-@inner
+@lean
 def _excess(cell: Record, short: float) -> float:
     return short if short > cell.forgiven else 0.0
 
 
-@inner
+@lean
 def post(state: State) -> None:
     """Make the booked changes to the stock."""
     for number in range(state.counts.touched):
@@ -126,7 +126,7 @@ def post(state: State) -> None:
         for day in range(alloy.first_day, state.days):
             if day > alloy.last_day and abs(more) < state.speck:
                 break
-            cell = at(state.cells, row + day)
+            cell = state.cells[row + day]
             more += cell.change
             alloy.short_days -= cell.stock < -state.speck
             cell.stock += more
@@ -135,11 +135,11 @@ def post(state: State) -> None:
                 state.walker.excess[row + day] = _excess(cell, -cell.stock)
 
 
-@inner
+@lean
 def clear(state: State) -> None:
     for number in range(state.counts.touched):
         alloy, row = state.alloys[state.touched[number]], state.touched[number] * state.days
         for day in range(alloy.first_day, alloy.last_day + 1):
-            at(state.cells, row + day).change = 0.0
+            state.cells[row + day].change = 0.0
         alloy.last_day = -1
     state.counts.touched = state.counts.drafts = 0

@@ -1,33 +1,33 @@
 """Random choices of batches, furnaces and places."""
 
-from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit.compiled import below, lean, set_keys, uniform
 from schedkit_casting.model import DAY
-from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, State, at
+from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import ON
 
 NONE = -1
 _DAYS_AHEAD = 40
 
 
-@inner
+@lean
 def chance(state: State, probability: float) -> bool:
     return uniform(state.walker) < probability
 
 
-@inner
+@lean
 def any_furnace(state: State) -> int:
     """Busy ones more often."""
     return int(state.busy_furnaces[below(state.walker, FURNACE_SLOTS)])
 
 
-@inner
+@lean
 def hour_near(state: State, hour: int) -> int:
     """Mostly within a span, now and then within many."""
     span = state.span << (1 + below(state.walker, 3)) if chance(state, 0.1) else state.span
     return hour + int(span * (uniform(state.walker) - uniform(state.walker)))
 
 
-@inner
+@lean
 def hour_needed(state: State, batch: Record, tonnes: float) -> int:
     """The midnight at which the batch's alloy would first run out, with that much less of it."""
     day = batch.start // DAY
@@ -37,18 +37,18 @@ def hour_needed(state: State, batch: Record, tonnes: float) -> int:
     return int(DAY * (day + 1))
 
 
-@inner
+@lean
 def index_at(state: State, furnace: Record, hour: int) -> int:
     """The furnace's first batch that ends after `hour`, or its `stop`."""
     low, count = furnace.first - 1, furnace.stop - furnace.first + 1
     while count > 1:
         half = count >> 1
-        low += half if at(state.batches, low + half).end <= hour else 0
+        low += half if state.batches[low + half].end <= hour else 0
         count -= half
     return int(low + 1)
 
 
-@inner
+@lean
 def same_alloy_near(state: State, alloy: int, hour: int) -> tuple[int, int]:
     """The furnace and index of a batch of the alloy around that hour; NONE for a miss."""
     for _ in range(3):
@@ -65,7 +65,7 @@ def same_alloy_near(state: State, alloy: int, hour: int) -> tuple[int, int]:
     return NONE, NONE
 
 
-@inner
+@lean
 def batch_to_change(state: State) -> tuple[int, int]:
     """A furnace and an index, or NONE. In a large plan, chance alone seldom hits a shortage."""
     if state.counts.short_cells and chance(state, state.focus):
@@ -79,7 +79,7 @@ def batch_to_change(state: State) -> tuple[int, int]:
     return number, furnace.first + below(state.walker, furnace.stop - furnace.first)
 
 
-@inner
+@lean
 def run_around(state: State, furnace: Record, index: int) -> tuple[int, int]:
     """The first and the stop of the few neighbours that cast the same alloy."""
     batches, first, stop = state.batches, index, index + 1
@@ -91,7 +91,7 @@ def run_around(state: State, furnace: Record, index: int) -> tuple[int, int]:
     return first, stop
 
 
-@inner
+@lean
 def block_start(state: State, furnace: Record, index: int) -> int:
     """The first of the batches that are glued up to this one."""
     lowest = max(furnace.first, index - LONGEST_CHAIN)
@@ -100,7 +100,7 @@ def block_start(state: State, furnace: Record, index: int) -> int:
     return index
 
 
-@inner
+@lean
 def block_stop(state: State, furnace: Record, index: int) -> int:
     """One past the last of the batches that are glued on to this one."""
     highest = min(furnace.stop, index + LONGEST_CHAIN)
@@ -110,7 +110,7 @@ def block_stop(state: State, furnace: Record, index: int) -> int:
     return index
 
 
-@inner
+@lean
 def name_batches(state: State, first: int, second: int) -> None:
     """Tabu search forbids touching the same alloy on the same day again."""
     one, other = state.batches[first], state.batches[second]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedkit.compiled import Floats, Walker, inner, record
+from schedkit.compiled import Floats, Walker, record
 from schedkit_casting.model import DAY
 from schedkit_casting.plant import IDLE, OFF, ON, Line, Plant
 from schedkit_casting.scales import Scales
@@ -82,12 +82,6 @@ class State(NamedTuple):
     """The share of moves that start from a shortage."""
     speck: float
     """Tonnes that are only a rounding error."""
-
-
-@inner
-def at(array: NDArray[Any], index: int) -> Any:
-    """`array[index]` without numba's test for a negative index, for the innermost loops."""
-    return array[np.uintp(index)]
 
 
 def new_state(plant: Plant, scales: Scales, walker: Walker) -> State:

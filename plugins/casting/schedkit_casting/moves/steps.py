@@ -1,6 +1,6 @@
 """The search kernel: draws a move, prices it, and takes or forgets it."""
 
-from schedkit.compiled import NO_MOVE, Orders, inner, kernel, take_steps
+from schedkit.compiled import NO_MOVE, Orders, kernel, lean, take_steps
 from schedkit_casting.model import DAY
 from schedkit_casting.moves import kinds
 from schedkit_casting.moves.drafts import apply_draft
@@ -27,7 +27,7 @@ SWAP, RELOCATE, JOIN, RECAST, REVERSE, SHIFT, GLUE, TRADE, DELETE, INSERT, CHANG
 )
 
 
-@inner
+@lean
 def _write_drafts(state: State, kind: int) -> bool:
     if kind >= INSERT:
         return kinds.insert(state, kind == CHANGE)
@@ -55,7 +55,7 @@ def _write_drafts(state: State, kind: int) -> bool:
     return kinds.delete(state, number, index)
 
 
-@inner
+@lean
 def _propose(state: State, kind: int, limit: float) -> float:
     if not _write_drafts(state, kind):
         return NO_MOVE
@@ -65,7 +65,7 @@ def _propose(state: State, kind: int, limit: float) -> float:
     return price(state, limit)
 
 
-@inner
+@lean
 def _commit(state: State) -> None:
     for number in range(state.counts.drafts):
         draft = state.drafts[number]
@@ -81,7 +81,7 @@ def _commit(state: State) -> None:
     clear(state)
 
 
-@inner
+@lean
 def _save(state: State) -> None:
     for number in range(len(state.furnaces)):
         furnace = state.furnaces[number]
@@ -91,7 +91,7 @@ def _save(state: State) -> None:
             furnace.best_stop, furnace.changed = furnace.stop, False
 
 
-@inner
+@lean
 def _survey_shortages(state: State) -> None:
     """The engine has changed the weights since the last call."""
     counts, walker = state.counts, state.walker
@@ -109,7 +109,7 @@ def _survey_shortages(state: State) -> None:
         counts.owed += alloy.owed
 
 
-@inner
+@lean
 def _survey_furnaces(state: State) -> None:
     """An empty furnace counts as half a batch, so that it is still drawn."""
     total = reached = 0.0

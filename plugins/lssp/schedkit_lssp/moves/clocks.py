@@ -1,10 +1,10 @@
 """From one machine's working hours to another's, by way of the clock."""
 
-from schedkit.compiled import inner
+from schedkit.compiled import lean
 from schedkit_lssp.moves.layout import State
 
 
-@inner
+@lean
 def to_shared(state: State, machine: int, worked: float) -> float:
     """A time that means the same on every machine."""
     if state.shop.one_clock:
@@ -19,7 +19,7 @@ def to_shared(state: State, machine: int, worked: float) -> float:
     return float(worked + pauses[low - 1].resumes - pauses[low - 1].mark)
 
 
-@inner
+@lean
 def to_worked(state: State, machine: int, shared: float) -> float:
     if state.shop.one_clock:
         return shared
@@ -33,7 +33,7 @@ def to_worked(state: State, machine: int, shared: float) -> float:
     return float(min(shared, pauses[low].mark)) if low < own.last_pause else shared
 
 
-@inner
+@lean
 def start_on(state: State, run: int, machine: int) -> float:
     """When the run starts, in that machine's working hours."""
     it = state.runs.all[run]

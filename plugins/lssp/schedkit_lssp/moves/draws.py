@@ -2,17 +2,17 @@
 
 import math
 
-from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit.compiled import below, lean, set_keys, uniform
 from schedkit_lssp.moves.layout import NOWHERE, State
 from schedkit_lssp.moves.ledger import point_after, point_of
 
 
-@inner
+@lean
 def chance(state: State, probability: float) -> bool:
     return uniform(state.walker) < probability
 
 
-@inner
+@lean
 def few(state: State, more: float) -> int:
     """0, 1, 2 and so on, each `more` times as likely as the one before."""
     count, draw = 0, uniform(state.walker)
@@ -21,7 +21,7 @@ def few(state: State, more: float) -> int:
     return count
 
 
-@inner
+@lean
 def any_run(state: State) -> int:
     """A run of the plan, which must have one. Its product and time become the tabu key."""
     run = int(state.runs.live[below(state.walker, state.pending.live)])
@@ -30,21 +30,21 @@ def any_run(state: State) -> int:
     return run
 
 
-@inner
+@lean
 def any_maker(state: State, product: int) -> int:
     account = state.ledger.products[product]
     count = account.last_maker - account.first_maker
     return int(state.shop.makers[account.first_maker + below(state.walker, count)])
 
 
-@inner
+@lean
 def any_product(state: State, machine: int) -> int:
     line = state.runs.machines[machine]
     count = line.last_product - line.first_product
     return int(state.shop.repertoire[line.first_product + below(state.walker, count)])
 
 
-@inner
+@lean
 def sibling(state: State, run: int, product: int, offset: int) -> int:
     """The product's run that many places later, or NOWHERE. `run` was the product's at first."""
     rank = state.runs.all[run].rank + offset
@@ -55,14 +55,14 @@ def sibling(state: State, run: int, product: int, offset: int) -> int:
     return other if it.machine != NOWHERE and it.product == product else NOWHERE
 
 
-@inner
+@lean
 def some_hours(state: State, product: int) -> float:
     """Of either sign, from a sliver to the time between the product's orders."""
     draw = 2 * uniform(state.walker) - 1
     return math.copysign(state.ledger.products[product].period * math.exp(-6 * abs(draw)), draw)
 
 
-@inner
+@lean
 def some_stock(state: State, run: int, time: float) -> float:
     """The stock at one of the next checkpoints of the run's product, skipping empty ones."""
     it = state.runs.all[run]
@@ -74,7 +74,7 @@ def some_stock(state: State, run: int, time: float) -> float:
     return 0.0
 
 
-@inner
+@lean
 def some_lots(state: State, machine: int, product: int, hours: float) -> float:
     """The hours, if need be rounded up or down to whole lots. Only 0 comes to none."""
     lot = state.shop.recipes[machine, product].lot

@@ -1,12 +1,12 @@
 """Edits to runs, which a move makes in place and which are then kept or undone."""
 
-from schedkit.compiled import NO_MOVE, inner
+from schedkit.compiled import NO_MOVE, lean
 from schedkit_lssp.moves import ledger
 from schedkit_lssp.moves.clocks import to_shared
 from schedkit_lssp.moves.layout import FORBIDDEN, NOWHERE, State
 
 
-@inner
+@lean
 def edit(state: State, run: int) -> None:
     """Call this before changing a run's links or set-up."""
     runs = state.runs
@@ -17,7 +17,7 @@ def edit(state: State, run: int) -> None:
         runs.all[run].edited = 1
 
 
-@inner
+@lean
 def unbook(state: State, run: int) -> None:
     """Call this before changing what a run makes, or when."""
     edit(state, run)
@@ -27,7 +27,7 @@ def unbook(state: State, run: int) -> None:
         it.booked = 0
 
 
-@inner
+@lean
 def book_edits(state: State) -> None:
     for number in range(state.pending.edits):
         it = state.runs.all[state.runs.edited[number]]
@@ -36,12 +36,12 @@ def book_edits(state: State) -> None:
             it.booked = 1
 
 
-@inner
+@lean
 def is_sentinel(state: State, run: int) -> bool:
     return run < 2 * len(state.runs.machines)
 
 
-@inner
+@lean
 def new_run(state: State) -> int:
     """An unused run. The spare list is longer than any move needs; see `has_spares`."""
     state.pending.spare += 1
@@ -51,12 +51,12 @@ def new_run(state: State) -> int:
     return run
 
 
-@inner
+@lean
 def has_spares(state: State) -> bool:
     return bool(len(state.runs.spare) - state.pending.live > 16)
 
 
-@inner
+@lean
 def first_down_after(state: State, machine: int, time: float) -> int:
     """The machine's first downtime that ends after `time`, or its `last_down`."""
     low, high = int(state.runs.machines[machine].first_down), state.runs.machines[machine].last_down
@@ -69,7 +69,7 @@ def first_down_after(state: State, machine: int, time: float) -> int:
     return low
 
 
-@inner
+@lean
 def conclude(state: State) -> float:
     """Check every rule of the machines on the edited runs, and price the move."""
     runs, recipes = state.runs, state.shop.recipes
@@ -93,7 +93,7 @@ def conclude(state: State) -> float:
     return ledger.price(state, cost)
 
 
-@inner
+@lean
 def undo(state: State) -> None:
     runs = state.runs
     for number in range(state.pending.edits):
@@ -108,7 +108,7 @@ def undo(state: State) -> None:
     _close(state)
 
 
-@inner
+@lean
 def commit(state: State) -> None:
     runs, pending = state.runs, state.pending
     ledger.post(state)
@@ -137,7 +137,7 @@ def commit(state: State) -> None:
     _close(state)
 
 
-@inner
+@lean
 def save(state: State) -> None:
     runs = state.runs
     for number in range(state.pending.unsaved):
@@ -147,12 +147,12 @@ def save(state: State) -> None:
     state.pending.unsaved = 0
 
 
-@inner
+@lean
 def time_slice(state: State, time: float) -> int:
     return int(min(max(time * state.runs.slices_per_hour, 0.0), state.runs.hints.shape[1] - 1))
 
 
-@inner
+@lean
 def _fits(state: State, run: int) -> bool:
     runs, noise = state.runs, 1e-5 * state.shop.instant
     it = runs.all[run]
@@ -174,13 +174,13 @@ def _fits(state: State, run: int) -> bool:
     return bool(down == machine.last_down or state.shop.down_starts[down] >= it.end - noise)
 
 
-@inner
+@lean
 def _close(state: State) -> None:
     ledger.forget(state)
     state.pending.edits = state.pending.spare = 0
 
 
-@inner
+@lean
 def _set_live(state: State, run: int, live: bool) -> None:
     runs, pending = state.runs, state.pending
     if live:
@@ -194,7 +194,7 @@ def _set_live(state: State, run: int, live: bool) -> None:
         runs.all[last].place = runs.all[run].place
 
 
-@inner
+@lean
 def _leave_product(state: State, run: int, product: int) -> None:
     runs, account = state.runs, state.ledger.products[product]
     account.runs -= 1
@@ -202,7 +202,7 @@ def _leave_product(state: State, run: int, product: int) -> None:
         _set_rank(state, runs.of_product[product, rank + 1], product, rank)
 
 
-@inner
+@lean
 def _sort_into_product(state: State, run: int, is_listed: bool) -> None:
     runs = state.runs
     it = runs.all[run]
@@ -223,13 +223,13 @@ def _sort_into_product(state: State, run: int, is_listed: bool) -> None:
     _set_rank(state, run, product, rank)
 
 
-@inner
+@lean
 def _set_rank(state: State, run: int, product: int, rank: int) -> None:
     state.runs.of_product[product, rank] = run
     state.runs.all[run].rank = rank
 
 
-@inner
+@lean
 def _shared_start(state: State, run: int) -> float:
     it = state.runs.all[run]
     return to_shared(state, max(it.machine, 0), it.start)

@@ -2,11 +2,11 @@
 
 import math
 
-from schedkit.compiled import inner, priced
+from schedkit.compiled import lean, priced
 from schedkit_lssp.moves.layout import State
 
 
-@inner
+@lean
 def point_after(state: State, machine: int, product: int, time: float) -> int:
     """The product's first checkpoint after that time in the machine's working hours."""
     ledger, clock = state.ledger, state.runs.machines[machine].clock
@@ -17,19 +17,19 @@ def point_after(state: State, machine: int, product: int, time: float) -> int:
     return point
 
 
-@inner
+@lean
 def point_of(state: State, run: int) -> int:
     """The first checkpoint that gets any of the run."""
     it = state.runs.all[run]
     return point_after(state, it.machine, it.product, it.start)
 
 
-@inner
+@lean
 def time_of(state: State, machine: int, point: int) -> float:
     return float(state.ledger.times[state.runs.machines[machine].clock, point])
 
 
-@inner
+@lean
 def book(state: State, run: int, sign: float) -> None:
     """Add a run's production to the pending move; a negative sign takes it out."""
     ledger, it = state.ledger, state.runs.all[run]
@@ -49,7 +49,7 @@ def book(state: State, run: int, sign: float) -> None:
     account.high = max(account.high, point)
 
 
-@inner
+@lean
 def pending_before(state: State, product: int, point: int) -> float:
     """What the pending move adds to the stock at the checkpoint before `point`."""
     account = state.ledger.products[product]
@@ -59,7 +59,7 @@ def pending_before(state: State, product: int, point: int) -> float:
     return total
 
 
-@inner
+@lean
 def latest_start(state: State, machine: int, product: int, since: float, quantity: float) -> float:
     """The last start at which a run not yet booked covers all it can of the shortages from `since`.
 
@@ -84,7 +84,7 @@ def latest_start(state: State, machine: int, product: int, since: float, quantit
     return latest
 
 
-@inner
+@lean
 def price(state: State, cost: float) -> float:
     """End the proposal, given its change in the runs' own costs."""
     ledger, walker = state.ledger, state.walker
@@ -124,7 +124,7 @@ def price(state: State, cost: float) -> float:
     return priced(walker, cost, excess, penalty)
 
 
-@inner
+@lean
 def post(state: State) -> None:
     """Make the priced changes real."""
     ledger, excess = state.ledger, state.walker.excess
@@ -151,7 +151,7 @@ def post(state: State) -> None:
         )
 
 
-@inner
+@lean
 def forget(state: State) -> None:
     ledger, pending = state.ledger, state.pending
     for number in range(pending.products):
@@ -164,7 +164,7 @@ def forget(state: State) -> None:
     pending.products, pending.low_pool, pending.high_pool = 0, len(ledger.pools), -1
 
 
-@inner
+@lean
 def _by_rules(state: State, index: int, added: float, loses: int) -> tuple[float, float, float]:
     """How `added` changes the stock that is kept, the cost of any lack, and the excess."""
     point, rules = state.ledger.points[index], state.ledger.rules[index]
@@ -179,13 +179,13 @@ def _by_rules(state: State, index: int, added: float, loses: int) -> tuple[float
     return kept, cost, _outside(state, index, new, loses) - _outside(state, index, old, loses)
 
 
-@inner
+@lean
 def _outside(state: State, index: int, level: float, loses: int) -> float:
     rules = state.ledger.rules[index]
     left = max(level, 0.0) if loses else level
     return _past(max(rules.least - left, level - rules.ceiling), state.ledger.points[index].slack)
 
 
-@inner
+@lean
 def _past(amount: float, slack: float) -> float:
     return amount if amount > slack else 0.0

@@ -5,7 +5,7 @@ Nothing here has to get every case right: `journal.conclude` refuses what does n
 
 import math
 
-from schedkit.compiled import inner
+from schedkit.compiled import lean
 from schedkit_lssp.moves.journal import edit, first_down_after, is_sentinel, time_slice, unbook
 from schedkit_lssp.moves.layout import NOWHERE, State
 
@@ -14,19 +14,19 @@ ALL_MOVE = 1000
 _LONGEST_CHAIN = 24
 
 
-@inner
+@lean
 def quantity_of(state: State, run: int) -> float:
     it = state.runs.all[run]
     return float(state.shop.recipes[it.machine, it.product].rate * (it.end - it.start))
 
 
-@inner
+@lean
 def lots_up(state: State, machine: int, product: int, hours: float) -> float:
     lot = state.shop.recipes[machine, product].lot
     return float(lot * math.ceil(hours / lot - 1e-8)) if lot > 0 else hours
 
 
-@inner
+@lean
 def run_before(state: State, machine: int, time: float) -> int:
     """The machine's last run that starts by `time`, or its first sentinel."""
     runs, piece = state.runs, time_slice(state, time)
@@ -42,7 +42,7 @@ def run_before(state: State, machine: int, time: float) -> int:
     return run
 
 
-@inner
+@lean
 def setup_after(state: State, before: int, product: int) -> tuple[float, float]:
     """The time and cost of setting up the product right after that run."""
     ahead = state.runs.all[before]
@@ -53,7 +53,7 @@ def setup_after(state: State, before: int, product: int) -> tuple[float, float]:
     return setup.time, setup.cost
 
 
-@inner
+@lean
 def lift(state: State, run: int) -> None:
     runs = state.runs
     unbook(state, run)
@@ -63,7 +63,7 @@ def lift(state: State, run: int) -> None:
     it.machine = NOWHERE
 
 
-@inner
+@lean
 def link(state: State, run: int, before: int, product: int, start: float, length: float) -> None:
     """Put a lifted or new run behind another. It may overlap its neighbours."""
     runs = state.runs
@@ -75,7 +75,7 @@ def link(state: State, run: int, before: int, product: int, start: float, length
     _join(state, run, after)
 
 
-@inner
+@lean
 def shift(state: State, run: int, hours: float) -> None:
     unbook(state, run)
     it = state.runs.all[run]
@@ -84,7 +84,7 @@ def shift(state: State, run: int, hours: float) -> None:
     it.end += hours
 
 
-@inner
+@lean
 def stretch(state: State, run: int, hours: float, at_end: bool) -> None:
     unbook(state, run)
     it = state.runs.all[run]
@@ -95,7 +95,7 @@ def stretch(state: State, run: int, hours: float, at_end: bool) -> None:
         it.start -= hours
 
 
-@inner
+@lean
 def end_by(state: State, run: int, time: float) -> None:
     """Move the run earlier until it ends by `time` and is clear of downtime."""
     it, shop = state.runs.all[run], state.shop
@@ -112,7 +112,7 @@ def end_by(state: State, run: int, time: float) -> None:
         shift(state, run, end - it.end)
 
 
-@inner
+@lean
 def begin_from(state: State, run: int, time: float) -> None:
     """Move the run later until its set-up starts from `time` and it is clear of downtime."""
     it, shop = state.runs.all[run], state.shop
@@ -129,7 +129,7 @@ def begin_from(state: State, run: int, time: float) -> None:
         shift(state, run, begin - it.setup_start)
 
 
-@inner
+@lean
 def settle(state: State, run: int, rigid: int) -> None:
     """Clear the way for a run: on each side `rigid` neighbours move, and the next shrinks."""
     runs = state.runs
@@ -141,7 +141,7 @@ def settle(state: State, run: int, rigid: int) -> None:
     _clear_before(state, head + 1, rigid)
 
 
-@inner
+@lean
 def push_apart(state: State, run: int) -> None:
     """Move the runs after this one later, however many. What runs off the end comes back."""
     runs, noise = state.runs.all, 1e-6 * state.shop.instant
@@ -155,14 +155,14 @@ def push_apart(state: State, run: int) -> None:
         run = int(runs[run].before)
 
 
-@inner
+@lean
 def close_hole(state: State, before: int) -> None:
     """After a lift, the next run's new set-up may be longer than the room it has."""
     if state.shop.has_changeovers and state.runs.all[before].machine != NOWHERE:
         _clear_after(state, before, 0)
 
 
-@inner
+@lean
 def _clear_before(state: State, run: int, rigid: int) -> None:
     runs = state.runs
     for _ in range(_LONGEST_CHAIN):
@@ -175,7 +175,7 @@ def _clear_before(state: State, run: int, rigid: int) -> None:
         rigid -= 1
 
 
-@inner
+@lean
 def _clear_after(state: State, run: int, rigid: int) -> None:
     runs = state.runs
     for _ in range(_LONGEST_CHAIN):
@@ -189,7 +189,7 @@ def _clear_after(state: State, run: int, rigid: int) -> None:
         rigid -= 1
 
 
-@inner
+@lean
 def _give_up(state: State, run: int, hours: float, at_end: bool) -> bool:
     """Shrink a run by up to `hours`, and note the loss. True if that removes it."""
     it = state.runs.all[run]
@@ -204,7 +204,7 @@ def _give_up(state: State, run: int, hours: float, at_end: bool) -> bool:
     return False
 
 
-@inner
+@lean
 def _join(state: State, before: int, after: int) -> None:
     runs = state.runs
     edit(state, before)

@@ -28,7 +28,7 @@ _SHARES = {
     Kind.PAUSE: (0, 4),
 }
 # Beside 100 of those, where the order of changeovers counts for nothing, and for everything.
-_SPLICES, _BRIDGES = (12, 300), (1, 4)
+_SPLICES, _BRIDGES = (40, 300), (1, 4)
 # In units of one set-up plus one order held until the next. The LP polish does what colder would.
 _HOTTEST, _COLDEST = (0.35, 1.3), (0.004, 0.01)
 # Where changeovers are all that counts: in units of what sets a good one apart from the best.

@@ -2,7 +2,7 @@
 
 import math
 
-from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit.compiled import below, lean, set_keys, uniform
 from schedkit_lssp.moves import savings
 from schedkit_lssp.moves.clocks import start_on, to_shared, to_worked
 from schedkit_lssp.moves.draws import any_maker, any_run, chance, few, sibling
@@ -27,7 +27,7 @@ _LONGEST_STREAK = 5
 _LOOK_AHEAD = 8
 
 
-@inner
+@lean
 def relot(state: State) -> bool:
     """Cut a streak of one product's runs anew, into one fewer, as many, or one more."""
     count = _choose_streak(state, any_run(state), 1 + few(state, 0.6), 0)
@@ -38,7 +38,7 @@ def relot(state: State) -> bool:
     )
 
 
-@inner
+@lean
 def change_machine(state: State) -> bool:
     run = any_run(state)
     machine = any_maker(state, state.runs.all[run].product)
@@ -50,7 +50,7 @@ def change_machine(state: State) -> bool:
     )
 
 
-@inner
+@lean
 def eject(state: State) -> bool:
     """Take the place of a run of another product, which must then find its own."""
     runs = state.runs
@@ -74,7 +74,7 @@ def eject(state: State) -> bool:
     )
 
 
-@inner
+@lean
 def exchange(state: State) -> bool:
     """Two machines trade the few runs that they make at about the same time."""
     runs = state.runs
@@ -103,7 +103,7 @@ def exchange(state: State) -> bool:
     return _follow_up(state, both)
 
 
-@inner
+@lean
 def slide_late(state: State, run: int) -> bool:
     """Delay a run as far as its orders and the next run allow. True if it moves."""
     runs = state.runs
@@ -123,7 +123,7 @@ def slide_late(state: State, run: int) -> bool:
     return bool(it.start > start)
 
 
-@inner
+@lean
 def _rival(state: State, run: int, machine: int) -> int:
     """Another run on that machine at about the same time, or a sentinel."""
     runs = state.runs
@@ -137,7 +137,7 @@ def _rival(state: State, run: int, machine: int) -> int:
     return int(runs.all[other].after) if is_sentinel(state, other) or nearer_behind else other
 
 
-@inner
+@lean
 def _choose(state: State, run: int, number: int) -> None:
     it, lifted = state.runs.all[run], state.lifted[number]
     lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
@@ -145,7 +145,7 @@ def _choose(state: State, run: int, number: int) -> None:
     state.pending.allowance += savings.of_lifting(state, run)
 
 
-@inner
+@lean
 def _lift_chosen(state: State, count: int, least_outlay: float) -> bool:
     """Unless it is plain already that making them again costs too much."""
     if least_outlay > 0 and state.pending.allowance < least_outlay * (1 - 1e-9):
@@ -157,7 +157,7 @@ def _lift_chosen(state: State, count: int, least_outlay: float) -> bool:
     return True
 
 
-@inner
+@lean
 def _least_outlay(state: State, first: int, last: int, machine: int) -> float:
     """For the set-ups of a streak that is made again, beginning on that machine."""
     product, quantity = state.lifted[first].product, 0.0
@@ -169,7 +169,7 @@ def _least_outlay(state: State, first: int, last: int, machine: int) -> float:
     return float(recipe.setup_cost + needs_another * another)
 
 
-@inner
+@lean
 def _choose_streak(state: State, run: int, count: int, number: int) -> int:
     """Up to `count` successive runs of a product. Returns how many are chosen in all."""
     product = state.runs.all[run].product
@@ -180,7 +180,7 @@ def _choose_streak(state: State, run: int, count: int, number: int) -> int:
     return number
 
 
-@inner
+@lean
 def _choose_block(state: State, run: int, count: int, number: int) -> int:
     for _ in range(min(count, _LONGEST_STREAK)):
         if not is_sentinel(state, run):
@@ -189,7 +189,7 @@ def _choose_block(state: State, run: int, count: int, number: int) -> int:
     return number
 
 
-@inner
+@lean
 def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: int) -> bool:
     """Make again what those lifted runs made, the first part on `machine` if that is given."""
     product, since = state.lifted[first].product, state.lifted[first].start
@@ -227,20 +227,20 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
     return False
 
 
-@inner
+@lean
 def _machine_for(state: State, number: int) -> int:
     lifted = state.lifted[number]
     return int(lifted.machine) if chance(state, 0.7) else any_maker(state, lifted.product)
 
 
-@inner
+@lean
 def _missing(state: State, first: int, last: int) -> float:
     """What the lifted runs made, less any of it that was never needed."""
     points, account = state.ledger.points, state.ledger.products[state.lifted[first].product]
     total, spare = 0.0, math.inf
     for number in range(first, last):
         total += state.lifted[number].quantity
-    for point in range(min(account.high, account.last - 1), account.last):
+    for point in range(max(min(account.high, account.last - 1), account.first), account.last):
         spare = min(spare, points[point].stock)
         if spare <= points[point].slack:
             break
@@ -250,7 +250,7 @@ def _missing(state: State, first: int, last: int) -> float:
     return total if spare < 0 and chance(state, 0.5) else total - spare
 
 
-@inner
+@lean
 def _portion(state: State, number: int, next_machine: int, missing: float, most: float) -> float:
     """How much of what is missing the next run might make."""
     lifted = state.lifted[number]
@@ -278,7 +278,7 @@ def _portion(state: State, number: int, next_machine: int, missing: float, most:
     return covered
 
 
-@inner
+@lean
 def _place(
     state: State, run: int, machine: int, product: int, quantity: float, since: float
 ) -> bool:
@@ -306,7 +306,7 @@ def _place(
     return True
 
 
-@inner
+@lean
 def _follow_up(state: State, count: int) -> bool:
     """Let the runs that the lifted ones had pushed ahead fall back."""
     for number in range(count - 1, -1, -1):
@@ -321,7 +321,7 @@ def _follow_up(state: State, count: int) -> bool:
     return True
 
 
-@inner
+@lean
 def _holds_stock(state: State, run: int) -> bool:
     """False where the run is plainly just in time, which saves trying to delay it."""
     it = state.runs.all[run]

@@ -1,6 +1,6 @@
 """Moves for long runs: change a run's length or place, while its neighbours move or shrink."""
 
-from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit.compiled import below, lean, set_keys, uniform
 from schedkit_lssp.moves.clocks import start_on
 from schedkit_lssp.moves.draws import (
     any_maker,
@@ -33,7 +33,7 @@ from schedkit_lssp.moves.placing import (
 from schedkit_lssp.moves.relot import slide_late
 
 
-@inner
+@lean
 def resize(state: State) -> bool:
     """Change a run's length, mostly so that its stock or a neighbour's hits zero."""
     runs = state.runs
@@ -47,7 +47,7 @@ def resize(state: State) -> bool:
     return hours != 0 and _make_up(state)
 
 
-@inner
+@lean
 def pass_on(state: State) -> bool:
     """Pass some quantity between two runs of a product."""
     run = any_run(state)
@@ -63,7 +63,7 @@ def pass_on(state: State) -> bool:
     return quantity > 0 and _make_up(state)
 
 
-@inner
+@lean
 def delay(state: State) -> bool:
     run = any_run(state)
     it = state.runs.all[run]
@@ -77,7 +77,7 @@ def delay(state: State) -> bool:
     return hours != 0 and _make_up(state)
 
 
-@inner
+@lean
 def reorder(state: State) -> bool:
     """Move a run or two past a few others on their machine."""
     runs = state.runs
@@ -101,7 +101,7 @@ def reorder(state: State) -> bool:
     return True
 
 
-@inner
+@lean
 def relocate(state: State) -> bool:
     """Move a run, or a part of it, to another place and perhaps another machine."""
     run = any_run(state)
@@ -122,7 +122,7 @@ def relocate(state: State) -> bool:
     return _make_up(state)
 
 
-@inner
+@lean
 def swap(state: State) -> bool:
     """Two runs trade places, keeping either their quantities or the places' lengths."""
     runs = state.runs
@@ -151,7 +151,7 @@ def swap(state: State) -> bool:
     return True
 
 
-@inner
+@lean
 def merge(state: State) -> bool:
     """Another run of the product takes over a run's quantity."""
     runs = state.runs
@@ -165,7 +165,7 @@ def merge(state: State) -> bool:
     return _make_up(state)
 
 
-@inner
+@lean
 def add(state: State) -> bool:
     """A new run, for a checkpoint of any product."""
     points = state.ledger.points
@@ -193,13 +193,13 @@ def add(state: State) -> bool:
     return _make_up(state)
 
 
-@inner
+@lean
 def drop(state: State) -> bool:
     _remove(state, any_run(state))
     return True
 
 
-@inner
+@lean
 def change_product(state: State) -> bool:
     run = any_run(state)
     it = state.runs.all[run]
@@ -212,7 +212,7 @@ def change_product(state: State) -> bool:
     return bool(old != new)
 
 
-@inner
+@lean
 def pause(state: State) -> bool:
     """Cut a run at a due time, and shrink one of its pieces there."""
     run = any_run(state)
@@ -236,12 +236,12 @@ def pause(state: State) -> bool:
     return _make_up(state)
 
 
-@inner
+@lean
 def _rate(state: State, run: int) -> float:
     return float(state.shop.recipes[state.runs.all[run].machine, state.runs.all[run].product].rate)
 
 
-@inner
+@lean
 def _along(state: State, run: int, steps: int, later: bool) -> int:
     """The run that many places on, or the sentinel there."""
     for _ in range(steps):
@@ -251,7 +251,7 @@ def _along(state: State, run: int, steps: int, later: bool) -> int:
     return run
 
 
-@inner
+@lean
 def _resizing(state: State, run: int, at_end: bool) -> float:
     runs, draw = state.runs, uniform(state.walker)
     it = runs.all[run]
@@ -267,7 +267,7 @@ def _resizing(state: State, run: int, at_end: bool) -> float:
     return some_lots(state, it.machine, it.product, hours)
 
 
-@inner
+@lean
 def _grow(state: State, run: int, hours: float, at_end: bool, rigid: int) -> None:
     """Within the run's limits. A resumed piece may shrink to nothing."""
     it = state.runs.all[run]
@@ -284,7 +284,7 @@ def _grow(state: State, run: int, hours: float, at_end: bool, rigid: int) -> Non
         settle(state, run, rigid)
 
 
-@inner
+@lean
 def _avoid_downtime(state: State, run: int) -> None:
     """Move to the side of a downtime that holds most of the run, and cut what still reaches one."""
     it, shop = state.runs.all[run], state.shop
@@ -299,7 +299,7 @@ def _avoid_downtime(state: State, run: int) -> None:
     shift(state, run, max(opens - it.setup_start, 0.0) + min(closes - it.end, 0.0))
 
 
-@inner
+@lean
 def _make_up(state: State) -> bool:
     """Perhaps let another run of the product make what the last neighbour to shrink has lost."""
     run = state.pending.victim
@@ -311,14 +311,14 @@ def _make_up(state: State) -> bool:
     return True
 
 
-@inner
+@lean
 def _remove(state: State, run: int) -> None:
     before = state.runs.all[run].before
     lift(state, run)
     close_hole(state, before)
 
 
-@inner
+@lean
 def _put(
     state: State, run: int, before: int, product: int, length: float, edge: float, ends: bool
 ) -> None:
@@ -334,7 +334,7 @@ def _put(
     _avoid_downtime(state, run)
 
 
-@inner
+@lean
 def _insert(state: State, run: int, machine: int, product: int, hours: float, time: float) -> None:
     """Into the gap at that time, or next to the run there."""
     runs = state.runs
@@ -351,7 +351,7 @@ def _insert(state: State, run: int, machine: int, product: int, hours: float, ti
     settle(state, run, few(state, 0.7))
 
 
-@inner
+@lean
 def _replace(state: State, run: int, product: int, hours: float) -> None:
     it = state.runs.all[run]
     ends, before = chance(state, 0.5), it.before

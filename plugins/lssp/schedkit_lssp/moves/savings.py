@@ -2,7 +2,7 @@
 
 import math
 
-from schedkit.compiled import inner
+from schedkit.compiled import lean
 from schedkit_lssp.moves.journal import is_sentinel
 from schedkit_lssp.moves.layout import State
 from schedkit_lssp.moves.ledger import point_of, time_of
@@ -10,7 +10,7 @@ from schedkit_lssp.moves.ledger import point_of, time_of
 _POINTS_NEARBY = 5
 
 
-@inner
+@lean
 def of_lifting(state: State, run: int) -> float:
     """The most that is likely to be saved, beyond making the quantity at the cheapest rate."""
     runs, recipes = state.runs, state.shop.recipes
@@ -28,7 +28,7 @@ def of_lifting(state: State, run: int) -> float:
     return float(saving)
 
 
-@inner
+@lean
 def affords(state: State, machine: int, product: int, quantity: float, reserve: float) -> bool:
     """Charge a new run to the move's allowance, of which `reserve` must remain."""
     recipe = state.shop.recipes[machine, product]
@@ -37,7 +37,7 @@ def affords(state: State, machine: int, product: int, quantity: float, reserve: 
     return bool(state.pending.allowance >= reserve * (1 - 1e-9))
 
 
-@inner
+@lean
 def _stock_costs_near(state: State, run: int) -> float:
     it = state.runs.all[run]
     account = state.ledger.products[it.product]

@@ -4,7 +4,7 @@ Each begins by having a run followed by one of its product's cheapest successors
 reversed, since a changeover's cost depends on its direction.
 """
 
-from schedkit.compiled import below, inner, set_keys, uniform
+from schedkit.compiled import below, lean, set_keys, uniform
 from schedkit_lssp.moves.clocks import start_on
 from schedkit_lssp.moves.draws import any_product, any_run, chance, few
 from schedkit_lssp.moves.journal import has_spares, is_sentinel, new_run
@@ -26,7 +26,7 @@ _DRAWS = 8
 _LONGEST_CROSSING = 30
 
 
-@inner
+@lean
 def splice(state: State) -> bool:
     runs = state.runs
     for _ in range(_DRAWS):
@@ -44,13 +44,13 @@ def splice(state: State) -> bool:
     return False
 
 
-@inner
+@lean
 def bridge(state: State) -> bool:
     """Put a short run of a third product between two, if that is the cheaper way."""
     return _bridge_before(state, any_run(state), state.pending.allowance)
 
 
-@inner
+@lean
 def bridge_forbidden(state: State) -> None:
     """Go round the first forbidden changeover that the pending move has made."""
     for number in range(state.pending.edits):
@@ -62,7 +62,7 @@ def bridge_forbidden(state: State) -> None:
             return
 
 
-@inner
+@lean
 def _bridge_before(state: State, run: int, limit: float) -> bool:
     """Unless the set-ups would cost more than `limit` beyond what they do now."""
     it = state.runs.all[run]
@@ -92,7 +92,7 @@ def _bridge_before(state: State, run: int, limit: float) -> bool:
     return False
 
 
-@inner
+@lean
 def _exchange_neighbours(state: State, ahead: int, other: int) -> bool:
     """Swap two segments that follow each other, so that `other` comes right after `ahead`.
 
@@ -133,7 +133,7 @@ def _exchange_neighbours(state: State, ahead: int, other: int) -> bool:
     return True
 
 
-@inner
+@lean
 def _cross(state: State, ahead: int, other: int) -> bool:
     """Move a segment from `other` on behind `ahead`, perhaps in exchange for the one there."""
     runs = state.runs.all
@@ -163,7 +163,7 @@ def _cross(state: State, ahead: int, other: int) -> bool:
     return True
 
 
-@inner
+@lean
 def _cheap_product(state: State, run: int, side: int) -> int:
     """The cheapest are the likeliest."""
     it = state.runs.all[run]
@@ -173,7 +173,7 @@ def _cheap_product(state: State, run: int, side: int) -> int:
     )
 
 
-@inner
+@lean
 def _cheap_run(state: State, run: int, side: int) -> int:
     """A run that would go well on that side of this one, from about the same time; or NOWHERE."""
     runs, product = state.runs, _cheap_product(state, run, side)
@@ -187,7 +187,7 @@ def _cheap_run(state: State, run: int, side: int) -> int:
     return int(runs.of_product[product, min(max(rank, 0), count - 1)])
 
 
-@inner
+@lean
 def _along(state: State, run: int, side: int) -> int:
     """The run itself, or one a few places to that side."""
     for _ in range(few(state, 0.5)):
@@ -196,7 +196,7 @@ def _along(state: State, run: int, side: int) -> int:
     return run
 
 
-@inner
+@lean
 def _segment_end(state: State, run: int, machine: int) -> int:
     """Where a segment from this run might end, all of which that machine can make; or NOWHERE."""
     end, steps = NOWHERE, 1 + few(state, 0.5)
@@ -212,7 +212,7 @@ def _segment_end(state: State, run: int, machine: int) -> int:
     return end
 
 
-@inner
+@lean
 def _cost(state: State, before: int, run: int) -> float:
     """Of the run's set-up if it followed `before`, on that one's machine."""
     if is_sentinel(state, run):
@@ -220,7 +220,7 @@ def _cost(state: State, before: int, run: int) -> float:
     return setup_after(state, before, state.runs.all[run].product)[1]
 
 
-@inner
+@lean
 def _between(state: State, machine: int, before: int, run: int) -> float:
     if is_sentinel(state, run):
         return 0.0
@@ -233,7 +233,7 @@ def _between(state: State, machine: int, before: int, run: int) -> float:
     )
 
 
-@inner
+@lean
 def _take(state: State, first: int, last: int, count: int) -> int:
     """Lift a segment, and note it in `carried` from `count` on. Returns the new count."""
     runs, begun, run = state.runs.all, count, first
@@ -250,7 +250,7 @@ def _take(state: State, first: int, last: int, count: int) -> int:
     return count
 
 
-@inner
+@lean
 def _lay(state: State, first: int, last: int, before: int, time: float) -> None:
     """Put those carried runs behind `before`, from that time on, and have the others give way."""
     runs, machine = state.runs.all, state.runs.all[before].machine

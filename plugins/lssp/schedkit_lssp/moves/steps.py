@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from schedkit.compiled import NO_MOVE, Orders, inner, kernel, take_steps
+from schedkit.compiled import NO_MOVE, Orders, kernel, lean, take_steps
 from schedkit_lssp.moves import relot, reshape, segments
 from schedkit_lssp.moves.journal import commit, conclude, has_spares, save, undo
 from schedkit_lssp.moves.layout import NOWHERE, State
@@ -33,7 +33,7 @@ def steps(state: State, orders: Orders) -> None:
     take_steps(state, orders, _propose, commit, undo, save)
 
 
-@inner
+@lean
 def _propose(state: State, kind: int, limit: float) -> float:
     state.pending.victim, state.pending.allowance = NOWHERE, limit
     if state.pending.live == 0:
@@ -47,7 +47,7 @@ def _propose(state: State, kind: int, limit: float) -> float:
     return conclude(state)
 
 
-@inner
+@lean
 def _try(state: State, kind: int) -> bool:
     if kind == Kind.RELOT:
         return relot.relot(state)

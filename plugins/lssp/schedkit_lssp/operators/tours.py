@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from schedkit.compiled import Floats, Ints, Walker, below, inner, kernel, uniform
+from schedkit.compiled import Floats, Ints, Walker, below, kernel, lean, uniform
 
 _KICK_REACH = 30
 
@@ -47,20 +47,20 @@ def improve(tour: Tour, kicks: int, temperature: float) -> None:
             _copy(tour.nodes, tour.best)
 
 
-@inner
+@lean
 def _copy(source: Ints, target: Ints) -> None:
     for place in range(len(source)):
         target[place] = source[place]
 
 
-@inner
+@lean
 def _restore(tour: Tour) -> None:
     for place in range(len(tour.nodes)):
         tour.nodes[place] = tour.kept[place]
         tour.places[tour.kept[place]] = place
 
 
-@inner
+@lean
 def _wake(tour: Tour, node: int) -> None:
     if not tour.is_waiting[node]:
         tour.is_waiting[node] = 1
@@ -68,20 +68,20 @@ def _wake(tour: Tour, node: int) -> None:
         tour.waiting[tour.waiting[0]] = node
 
 
-@inner
+@lean
 def _at(tour: Tour, node: int, steps: int) -> int:
     """The node so many steps on, for fewer steps than a whole round."""
     place = tour.places[node] + steps
     return int(tour.nodes[place - len(tour.nodes) if place >= len(tour.nodes) else place])
 
 
-@inner
+@lean
 def _steps(tour: Tour, node: int, other: int) -> int:
     steps = tour.places[other] - tour.places[node]
     return int(steps + len(tour.nodes) if steps <= 0 else steps)
 
 
-@inner
+@lean
 def _descend(tour: Tour) -> float:
     change = 0.0
     while tour.waiting[0]:
@@ -92,7 +92,7 @@ def _descend(tour: Tour) -> float:
     return change
 
 
-@inner
+@lean
 def _improve_from(tour: Tour, node: int) -> float:
     """Swap [first ... edge] and [middle ... last], which lie between `node` and `after`."""
     costs, first, around = tour.costs, _at(tour, node, 1), len(tour.nodes) - 1
@@ -117,7 +117,7 @@ def _improve_from(tour: Tour, node: int) -> float:
     return 0.0
 
 
-@inner
+@lean
 def _swap(tour: Tour, node: int, to_middle: int, to_after: int) -> None:
     """Exchange the segments from 1 and from `to_middle` steps after the node."""
     count, base = len(tour.nodes), tour.places[node]
@@ -132,7 +132,7 @@ def _swap(tour: Tour, node: int, to_middle: int, to_after: int) -> None:
         tour.nodes[place], tour.places[moved] = moved, place
 
 
-@inner
+@lean
 def _kick(tour: Tour) -> float:
     """Three segments in a row trade the first for the last, which no single swap undoes."""
     count, walker = len(tour.nodes), tour.walker
@@ -147,7 +147,7 @@ def _kick(tour: Tour) -> float:
     return change + _swap_change(tour, node, 1 + two, 1 + two + three)
 
 
-@inner
+@lean
 def _swap_change(tour: Tour, node: int, to_middle: int, to_after: int) -> float:
     costs, first, edge = tour.costs, _at(tour, node, 1), _at(tour, node, to_middle - 1)
     middle, last = _at(tour, node, to_middle), _at(tour, node, to_after - 1)

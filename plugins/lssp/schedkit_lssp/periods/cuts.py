@@ -16,14 +16,18 @@ from schedkit_lssp.periods.network import narrowest_cut
 
 Cut = tuple[Any, Any]
 
-_VIOLATION = 0.03
+_VIOLATION = 0.01
 # Fractions below this are the method's noise.
 _FAINT = 1e-3
 
 
 class _Order(NamedTuple):
-    """Its shares' variables, and pairs of a node and the number of a share that it can serve."""
+    """Its shares' variables, and pairs of a node and the number of a share that it can serve.
 
+    A machine's hours in a period count as an order too, each as a share of `whole`.
+    """
+
+    whole: float
     shares: Any
     nodes: Any
     served: Any
@@ -57,7 +61,7 @@ class Cuts:
         self._totals = np.full(self._count, -1)
         self._totals[list(totals)] = list(totals.values())
         self._arriving = np.bincount(self._heads[self._is_change], minlength=self._count)
-        self._orders = list(self._list_orders(model)) if arcs else []
+        self._orders = [*self._list_orders(model), *self._list_hours(model)] if arcs else []
 
     def violated(self, values: Floats) -> list[Cut]:
         used = np.flatnonzero((values[self._variables] > _FAINT) & (self._tails != self._heads))
@@ -65,7 +69,7 @@ class Cuts:
         # Orders that one circle serves all give the same nodes, and one cut is enough to break it.
         cuts: dict[bytes, Cut] = {}
         for order in self._orders:
-            shares = values[order.shares].clip(min=0)
+            shares = values[order.shares].clip(min=0) / order.whole
             ends = self._count + np.arange(len(shares) + 1)
             side = narrowest_cut(
                 np.concatenate([tails, order.nodes, ends[:-1]]),
@@ -98,7 +102,16 @@ class Cuts:
                         ]
                         shares.append(share)
                 if pairs:
-                    yield _Order(np.array(shares), *np.array(pairs, np.int64).T.copy())
+                    yield _Order(1.0, np.array(shares), *np.array(pairs, np.int64).T.copy())
+
+    def _list_hours(self, model: PeriodModel) -> Iterator[_Order]:
+        for machine, side in enumerate(model.machines):
+            for number, period in enumerate(side.periods if side.has_arcs else ()):
+                if hours := [cell.hours for cell in period.cells.values()]:
+                    nodes = np.array([self._numbers[machine, number, own] for own in period.cells])
+                    yield _Order(
+                        model.high[hours[0]], np.array(hours), nodes, np.arange(len(hours))
+                    )
 
     def _cut(self, order: _Order, nodes: Any) -> Cut:
         """All that enters those nodes is at least the shares that only they can serve."""
@@ -112,5 +125,6 @@ class Cuts:
         served = np.ones(len(order.shares), bool)
         served[order.served[~inside[order.nodes]]] = False
         plus = np.append(self._variables[into & ~within & ~netted], self._totals[by_total])
-        minus = np.append(self._variables[netted & within], order.shares[served])
-        return np.repeat([1.0, -1.0], [len(plus), len(minus)]), np.append(plus, minus)
+        inner, shares = self._variables[netted & within], order.shares[served]
+        weights = np.repeat([1.0, -1.0, -1 / order.whole], [len(plus), len(inner), len(shares)])
+        return weights, np.concatenate([plus, inner, shares])

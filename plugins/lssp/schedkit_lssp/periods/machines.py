@@ -63,7 +63,7 @@ class MachineSide:
         self.periods: list[Period] = []
         self._recent: dict[int, list[tuple[float, Terms]]] = {p: [] for p in line.recipes}
         crossable = [self.is_open(edge) for edge in self.edges]
-        self._follows = self.has_arcs or any(crossable[1:-1]) or any(self._resumes.values())
+        self._follows = self.has_arcs or any(crossable[1:]) or any(self._resumes.values())
         state = {line.product: model.variable(1, 1)} if self._follows else {}
         carried = {p: [(1.0, state[p])] for p in state if self._resumes.get(p)}
         longest = max((self._longest_setup(product) for product in line.recipes), default=0.0)
