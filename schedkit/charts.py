@@ -1,5 +1,5 @@
 """What a plugin wants shown. The terminal and the HTML report draw these."""
 
-from schedkit.core.charts import Bar, Chart, Gantt, Lines, Series, Table
+from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
 
-__all__ = ["Bar", "Chart", "Gantt", "Lines", "Series", "Table"]
+__all__ = ["Bar", "Cell", "Chart", "Gantt", "Lines", "Series", "Table"]

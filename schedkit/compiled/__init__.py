@@ -1,6 +1,7 @@
 """Compiled search states. Importing this imports numba, so plugins do it on first use."""
 
 from schedkit.compiled.jit import inner, kernel, lean
+from schedkit.compiled.pointer import borrow
 from schedkit.compiled.state import CompiledState
 from schedkit.compiled.walker import (
     NO_MOVE,
@@ -9,6 +10,9 @@ from schedkit.compiled.walker import (
     Orders,
     Walker,
     below,
+    chance,
+    few,
+    fields,
     new_walker,
     priced,
     record,
@@ -25,6 +29,10 @@ __all__ = [
     "Orders",
     "Walker",
     "below",
+    "borrow",
+    "chance",
+    "few",
+    "fields",
     "inner",
     "kernel",
     "lean",

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedkit.compiled.borrow import borrow
 from schedkit.compiled.jit import inlined, lean
+from schedkit.compiled.pointer import borrow
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -60,6 +60,12 @@ class Orders(NamedTuple):
     wear: float
 
 
+def fields(floats: str, ints: str = "") -> np.dtype[np.void]:
+    """A record's type, from the names of its 64-bit floats and of its 32-bit whole numbers."""
+    kinds = (floats, "f8"), (ints, "i4")
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
 def record(dtype: np.dtype[np.void]) -> Any:
     """Named scalars that compiled code can change in place. Python reads them as `it["name"]`."""
     return np.zeros(1, dtype)[0]
@@ -98,6 +104,20 @@ def uniform(walker: Walker) -> float:
 def below(walker: Walker, count: int) -> int:
     """A random whole number from 0 to `count` - 1."""
     return int(uniform(walker) * count)
+
+
+@lean
+def chance(walker: Walker, probability: float) -> bool:
+    return uniform(walker) < probability
+
+
+@lean
+def few(walker: Walker, more: float) -> int:
+    """0, 1, 2 and so on up to 12, each `more` times as likely as the one before."""
+    count, draw = 0, uniform(walker)
+    while draw < more and count < 12:
+        count, draw = count + 1, draw / more
+    return count
 
 
 @lean

@@ -24,6 +24,11 @@ class Fault:
         also = f" The same holds for {more:,} more row{'s' * (more > 1)}." if more else ""
         return [cls(message + also, table, row, column) for row in rows[:1]]
 
+    @staticmethod
+    def suggestion(word: str, known: Iterable[str]) -> str:
+        """For the end of a message: the known word that was most likely meant, if any."""
+        return did_you_mean(word, known)
+
     def __str__(self) -> str:
         parts = (
             self.file,

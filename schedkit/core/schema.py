@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import Enum
+from operator import attrgetter
 from types import NoneType, UnionType
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Union, get_args, get_origin
 
@@ -54,6 +55,16 @@ class Row(Record):
     key: ClassVar[tuple[str, ...]] = ()
     listed_by: ClassVar[str | None] = None
     """In a plan: the column for each of whose values a workbook gets a list to print."""
+    derived: ClassVar[tuple[str, ...]] = ()
+    """In a plan: columns that follow from the others, and take no part in comparing rows."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        if cls.derived:
+            decisions = attrgetter(*(name for name in cls.model_fields if name not in cls.derived))
+            owner: Any = cls
+            owner.__eq__ = lambda one, two: type(two) is cls and decisions(one) == decisions(two)
+            owner.__hash__ = lambda one: hash(decisions(one))
 
     if not TYPE_CHECKING:
 

@@ -12,8 +12,15 @@ from schedkit.timeline.calendars.machines import (
 )
 from schedkit.timeline.calendars.shifts import Shift
 from schedkit.timeline.calendars.working import WorkingTime
-from schedkit.timeline.changeovers.rows import Attribute, Changeover, Switch, switch_doubts
+from schedkit.timeline.changeovers.rows import (
+    Attribute,
+    Changeover,
+    Switch,
+    run_cost_faults,
+    switch_doubts,
+)
 from schedkit.timeline.changeovers.rules import Changeovers
+from schedkit.timeline.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.repair.shop import Shop
 from schedkit.timeline.stock.fulfilment import Fulfilment
 from schedkit.timeline.stock.rules import StockRules
@@ -46,8 +53,11 @@ __all__ = [
     "calendar_faults",
     "down_periods",
     "explain_shortage",
+    "machine_gantt",
+    "run_cost_faults",
     "schedule_charts",
     "switch_doubts",
+    "utilisation",
     "working_times",
 ]
 

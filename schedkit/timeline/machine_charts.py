@@ -1,6 +1,6 @@
 """The parts of a Gantt chart that all plants over time share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from schedkit.core.charts import Bar, Cell, Gantt, Table
 from schedkit.timeline.stock.schedule import Schedule, Work
@@ -9,21 +9,37 @@ _STATES = {"work": "production", "setup": "set-up", "idle": "idle"}
 _ABSENT = {"down": "down", "pause": "paused"}
 
 
-def calendar_bars(schedule: Schedule) -> Iterator[Bar]:
+def machine_gantt(
+    schedule: Schedule,
+    describe: Callable[[Work], tuple[str, str]],
+    extra_bars: Sequence[Bar] = (),
+    blank: str = "free",
+) -> Gantt:
+    """`describe` gives the label and the detail of a piece of work."""
+    bars = [
+        *_calendar_bars(schedule),
+        *(bar for work in schedule.work for bar in _work_bars(schedule, work, *describe(work))),
+    ]
+    lanes, origin = list(schedule.downtime), schedule.origin
+    return Gantt("Schedule", lanes, [*bars, *extra_bars], schedule.horizon, "h", origin, blank)
+
+
+def _calendar_bars(schedule: Schedule) -> Iterator[Bar]:
     for machine, stops in schedule.downtime.items():
-        yield from (Bar(machine, start, end, state="down") for start, end in stops)
+        for start, end in (period for period in stops if period[0] < schedule.horizon):
+            yield Bar(machine, start, min(end, schedule.horizon), state="down")
         for start, end in schedule.calendar(machine).pauses:
             if start < schedule.horizon:
                 yield Bar(machine, start, min(end, schedule.horizon), state="pause")
 
 
-def work_bars(schedule: Schedule, work: Work, detail: str) -> Iterator[Bar]:
+def _work_bars(schedule: Schedule, work: Work, label: str, detail: str) -> Iterator[Bar]:
     """A bar for each piece between pauses."""
     calendar = schedule.calendar(work.machine)
     for start, end in calendar.pieces(work.setup_start, work.start):
-        yield Bar(work.machine, start, end, work.item, "setup")
+        yield Bar(work.machine, start, end, label, "setup")
     for start, end in calendar.pieces(work.start, work.end):
-        yield Bar(work.machine, start, end, work.item, detail=detail)
+        yield Bar(work.machine, start, end, label, detail=detail)
 
 
 def utilisation(gantt: Gantt) -> Table:

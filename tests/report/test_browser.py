@@ -87,7 +87,7 @@ def test_a_crowded_gantt_chart_hovers_zooms_and_prints(visit):
     assert tab.locator(".main-svg").first.bounding_box()["width"] <= 700
 
 
-@pytest.mark.parametrize("kind", ["casting", "lssp", "multiproduct", "multipurpose", "psw"])
+@pytest.mark.parametrize("kind", ["casting", "jobs", "lssp", "multiproduct", "multipurpose", "psw"])
 def test_every_bundled_problem_draws_all_its_charts(visit, tmp_path, kind):
     plugin = registry().plugin(kind)
     problem = plugin.example()

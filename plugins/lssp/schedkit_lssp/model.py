@@ -14,6 +14,7 @@ from schedkit.timeline import (
     MachineShift,
     Switch,
     calendar_faults,
+    run_cost_faults,
 )
 
 MachineName = Annotated[Name, Column("The machine.", refers_to="machines")]
@@ -161,11 +162,7 @@ class Lssp(Dated):
             yield Fault(
                 message + ", as all orders are" * (len(self.orders) > 1), "orders", 1, "due"
             )
-        unpriced = [n for n, recipe in enumerate(self.recipes, 1) if recipe.run_cost is None]
-        for number in unpriced if len(unpriced) < len(self.recipes) else ():
-            yield Fault(
-                "is missing; give it in every row or in none", "recipes", number, "run_cost"
-            )
+        yield from run_cost_faults("recipes", [recipe.run_cost for recipe in self.recipes])
         machines = {machine.machine: machine for machine in self.machines}
         for number, machine in enumerate(self.machines, 1):
             if machine.max_run is not None and machine.min_run > machine.max_run:
@@ -204,20 +201,10 @@ class LooseRun(Row):
 
 
 class ProductionRun(LooseRun):
-    """Its `quantity` and `orders` follow from the plan, and take no part in comparing runs."""
-
     listed_by = "machine"
+    derived = ("quantity", "orders")
     setup_start: Annotated[float, Column("When the set-up starts.", "h", moment=True)]
     end: Annotated[float, Column("When production ends.", "h", moment=True)]
-
-    def _decisions(self) -> tuple[str, str, float, float, float]:
-        return self.machine, self.product, self.setup_start, self.start, self.end
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, ProductionRun) and self._decisions() == other._decisions()
-
-    def __hash__(self) -> int:
-        return hash(self._decisions())
 
 
 class LoosePlan(Solution):

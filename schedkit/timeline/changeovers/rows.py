@@ -63,3 +63,10 @@ def switch_doubts(attributes: Sequence[Attribute], switches: Sequence[Switch]) -
             if word is not None and word not in names:
                 message = f"no product has {word!r}, so the row never applies"
                 yield Fault(message + did_you_mean(word, names), "switches", number, column)
+
+
+def run_cost_faults(table: str, run_costs: Sequence[float | None]) -> Iterator[Fault]:
+    """For a problem's `faults`: it must be given in every row or in none."""
+    unpriced = [number for number, cost in enumerate(run_costs, 1) if cost is None]
+    for number in unpriced if len(unpriced) < len(run_costs) else ():
+        yield Fault("is missing; give it in every row or in none", table, number, "run_cost")

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from schedkit.timeline.changeovers.rows import Attribute, Changeover, Switch
@@ -71,26 +72,53 @@ class Changeovers:
         """Times and costs, by product before and after. A forbidden pair costs infinity."""
         import numpy as np
 
-        # For each pair: hours, the cost that is given, and the hours for which none is.
-        terms = np.zeros((len(befores), len(owns), 3))
-        terms += np.reshape([_terms(own) for own in owns], (-1, 3))
+        terms, listed = self.beyond_own(machine, befores, [own.product for own in owns])
+        terms += np.reshape([_terms(own) for own in owns], (-1, 3)) * ~listed[..., None]
+        costs = terms[..., 1] + terms[..., 2] * np.array([own.run_cost for own in owns])
+        return terms[..., 0].copy(), costs
+
+    def beyond_own(
+        self, machine: str, befores: Sequence[str | None], afters: Sequence[str]
+    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """By pair: what these tables say, and whether that replaces the run's own set-up.
+
+        They say the hours, the cost that is given, and the hours that go at the run's cost.
+        """
+        import numpy as np
+
+        terms = np.zeros((len(befores), len(afters), 3))
         for attribute, values in self._values.items():
             olds, rows = _numbered([values.get(before) for before in befores])
-            news, columns = _numbered([values.get(own.product) for own in owns])
+            news, columns = _numbered([values.get(after) for after in afters])
             table = np.zeros((len(olds), len(news), 3))
             for old, row in olds.items():
                 for new, column in news.items():
                     for switch in self._switch(attribute, old, new, machine):
                         table[row, column] = _terms(switch)
             terms += table[np.ix_(rows, columns)]
-        forbidden = np.zeros(terms.shape[:2], bool)
+        listed, forbidden = np.zeros((2, *terms.shape[:2]), bool)
         for owner in (None, machine):
-            if found := self._listed(owner, befores, owns):
-                at_rows, at_columns, listed = zip(*found, strict=True)
-                terms[at_rows, at_columns] = [_terms(row) for row in listed]
-                forbidden[at_rows, at_columns] |= np.array([row.forbidden for row in listed])
-        costs = terms[..., 1] + terms[..., 2] * np.array([own.run_cost for own in owns])
-        return terms[..., 0].copy(), np.where(forbidden, np.inf, costs)
+            if found := self._listed(owner, befores, afters):
+                at_rows, at_columns, given = zip(*found, strict=True)
+                terms[at_rows, at_columns] = [_terms(row) for row in given]
+                listed[at_rows, at_columns] = True
+                forbidden[at_rows, at_columns] |= np.array([row.forbidden for row in given])
+        terms[forbidden, 1] = np.inf
+        return terms, listed
+
+    def is_named(self, machine: str) -> bool:
+        """Whether any row is for this machine alone."""
+        return machine in self._rows or any(key[3] == machine for key in self._switches)
+
+    def likeness(self, product: str | None) -> Hashable:
+        """The same for products that these tables treat alike."""
+        if product in self._products_in_rows:
+            return product
+        return tuple(values.get(product) for values in self._values.values())
+
+    @functools.cached_property
+    def _products_in_rows(self) -> set[str | None]:
+        return {product for table in self._rows.values() for pair in table for product in pair}
 
     def _switch(
         self, attribute: str, old: str | None, new: str | None, machine: str
@@ -105,23 +133,23 @@ class Changeovers:
         return []
 
     def _listed(
-        self, machine: str | None, befores: Sequence[str | None], owns: Sequence[Own]
+        self, machine: str | None, befores: Sequence[str | None], afters: Sequence[str]
     ) -> list[tuple[int, int, Changeover]]:
         """The rows among these pairs, found from whichever side is shorter."""
         table = self._rows.get(machine, {})
-        if len(table) > len(befores) * len(owns):
+        if len(table) > len(befores) * len(afters):
             return [
                 (i, j, row)
                 for i, before in enumerate(befores)
-                for j, own in enumerate(owns)
-                if (row := table.get((before, own.product)))
+                for j, after in enumerate(afters)
+                if (row := table.get((before, after)))
             ]
-        rows, columns = _places(befores), _places([own.product for own in owns])
+        rows, columns = _places(befores), _places(afters)
         return [
             (i, j, row)
-            for (before, product), row in table.items()
+            for (before, after), row in table.items()
             for i in rows.get(before, ())
-            for j in columns.get(product, ())
+            for j in columns.get(after, ())
         ]
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
-from schedkit.timeline.machine_charts import calendar_bars, utilisation, work_bars
+from schedkit.core.charts import Bar, Cell, Chart, Lines, Series, Table
+from schedkit.timeline.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.stock.schedule import Level, Schedule
 
 
@@ -12,11 +12,12 @@ def schedule_charts(
     schedule: Schedule, extra_bars: Sequence[Bar] = (), blank: str = "free"
 ) -> list[Chart]:
     """A Gantt chart, the orders that are late, utilisation, and stock against demand."""
-    bars = list(calendar_bars(schedule))
-    for work in schedule.work:
-        bars += work_bars(schedule, work, f"makes {schedule.quantity(work):,.6g}")
-    lanes, origin = list(schedule.downtime), schedule.origin
-    gantt = Gantt("Schedule", lanes, [*bars, *extra_bars], schedule.horizon, "h", origin, blank)
+    gantt = machine_gantt(
+        schedule,
+        lambda work: (work.item, f"makes {schedule.quantity(work):,.6g}"),
+        extra_bars,
+        blank,
+    )
     late = _late_orders(schedule)
     return [gantt, *([late] if late.rows else []), utilisation(gantt), _stock(schedule)]
 

@@ -1,6 +1,6 @@
 """The edits that several moves share, and the choice of who gives way to them."""
 
-from schedkit.compiled import below, lean
+from schedkit.compiled import below, chance, lean
 from schedkit_casting.moves.drafts import (
     AS_IT_IS,
     append,
@@ -10,7 +10,6 @@ from schedkit_casting.moves.drafts import (
 )
 from schedkit_casting.moves.layout import lean_back
 from schedkit_casting.moves.picks import (
-    chance,
     name_batches,
 )
 from schedkit_casting.moves.state import LONGEST_CHAIN, Record, State
@@ -52,7 +51,7 @@ def _interchangeable(state: State, number: int, first: int, other: int, place: i
 
 @lean
 def _move_in(state: State, draft: Record, replaced: int, source: int, count: int) -> None:
-    backwards = count > 1 and chance(state, 0.25)
+    backwards = count > 1 and chance(state.walker, 0.25)
     first, step = (source + count - 1, -1) if backwards else (source, 1)
     replace(state, draft, replaced, first, count, step)
 
@@ -63,25 +62,25 @@ def take_over(state: State, draft: Record, stop: int, source: int, until: int) -
     for index in range(source, until):
         append(state, draft, index)
     draft.stop = stop
-    if source == until or chance(state, 0.5):
+    if source == until or chance(state.walker, 0.5):
         draft.next_after = OFF
-    if source < until and chance(state, 0.5):
+    if source < until and chance(state.walker, 0.5):
         state.batches[draft.head].after = OFF
 
 
 @lean
 def any_reach(state: State) -> int:
     """How many glued neighbours follow a change, before one stays put if it can."""
-    if chance(state, 0.75):
+    if chance(state.walker, 0.75):
         return LONGEST_CHAIN
-    return 0 if chance(state, 0.5) else 1 + below(state.walker, 6)
+    return 0 if chance(state.walker, 0.5) else 1 + below(state.walker, 6)
 
 
 @lean
 def make_room(state: State, draft: Record) -> bool:
     """Choose who gives way if the draft's length has changed: later batches or earlier ones."""
     draft.reach = any_reach(state)
-    if chance(state, 0.5):
+    if chance(state.walker, 0.5):
         return True
     if draft.stop < state.furnaces[draft.furnace].stop:
         link = draft.next_after
@@ -90,6 +89,6 @@ def make_room(state: State, draft: Record) -> bool:
     if draft.tail == draft.head:
         return True
     end = state.batches[draft.stop - 1].end
-    if chance(state, 0.15):
+    if chance(state.walker, 0.15):
         end += below(state.walker, 9) - 4
     return lean_back(state, draft, end)

@@ -1,6 +1,6 @@
 """The moves. Each writes one or two drafts, and says whether it found something to do."""
 
-from schedkit.compiled import below, lean, uniform
+from schedkit.compiled import below, chance, lean, uniform
 from schedkit_casting.model import DAY
 from schedkit_casting.moves.drafts import (
     keep_next,
@@ -15,7 +15,6 @@ from schedkit_casting.moves.picks import (
     any_furnace,
     block_start,
     block_stop,
-    chance,
     hour_near,
     hour_needed,
     index_at,
@@ -32,9 +31,9 @@ def shift(state: State, number: int, index: int) -> bool:
     """Move a block of glued batches, or its front or back part, by some hours."""
     walker, furnace = state.walker, state.furnaces[number]
     hours = 1 + below(walker, 1 << below(walker, 7))
-    hours = hours if chance(state, 0.5) else -hours
-    whole = chance(state, 0.5)
-    if chance(state, 0.5):
+    hours = hours if chance(state.walker, 0.5) else -hours
+    whole = chance(state.walker, 0.5)
+    if chance(state.walker, 0.5):
         draft = open_draft(state, number, block_start(state, furnace, index) if whole else index)
         draft.reach = any_reach(state)
         batch = keep_next(state, draft)
@@ -52,12 +51,14 @@ def shift(state: State, number: int, index: int) -> bool:
 def glue(state: State, number: int, index: int) -> bool:
     """Close a gap from either side, or move it along by taking only a few batches across."""
     furnace = state.furnaces[number]
-    forwards = chance(state, 0.5)
+    forwards = chance(state.walker, 0.5)
     head = block_start(state, furnace, index) if forwards else block_stop(state, furnace, index)
     if head == furnace.stop:
         return False
     draft = open_draft(state, number, head)
-    draft.reach = LONGEST_CHAIN if chance(state, 0.3) else below(state.walker, 4) + (not forwards)
+    draft.reach = (
+        LONGEST_CHAIN if chance(state.walker, 0.3) else below(state.walker, 4) + (not forwards)
+    )
     batch = keep_next(state, draft)
     batch.after = ON
     return forwards or lean_back(state, draft, batch.end)
@@ -67,12 +68,12 @@ def glue(state: State, number: int, index: int) -> bool:
 def swap(state: State, number: int, index: int) -> bool:
     """Exchange a few batches with a few that are near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
-    other = any_furnace(state) if chance(state, 0.7) else number
+    other = any_furnace(state) if chance(state.walker, 0.7) else number
     furnace = state.furnaces[other]
     place = index_at(state, furnace, hour_near(state, state.batches[index].start))
     if place == furnace.stop:
         return False
-    if chance(state, 0.6):
+    if chance(state.walker, 0.6):
         taken = min(count, furnace.stop - place)
     else:
         place, taken = _few_at(state, furnace, place)
@@ -83,7 +84,7 @@ def swap(state: State, number: int, index: int) -> bool:
 def relocate(state: State, number: int, index: int) -> bool:
     """Move a few batches to a place near in time, on any furnace."""
     first, count = _few_at(state, state.furnaces[number], index)
-    other = any_furnace(state) if chance(state, 0.3) else number
+    other = any_furnace(state) if chance(state.walker, 0.3) else number
     state.counts.hour = hour_near(state, state.batches[index].start)
     place = index_at(state, state.furnaces[other], state.counts.hour)
     return exchange(state, number, first, count, other, place, 0)
@@ -95,14 +96,14 @@ def recast(state: State, number: int, index: int) -> bool:
     walker, own = state.walker, state.furnaces[number]
     batch, other = state.batches[index], below(walker, len(state.furnaces))
     first, stop = run_around(state, own, index)
-    first = index if chance(state, 0.5) else first
+    first = index if chance(state.walker, 0.5) else first
     old = recipe_for(state, own, batch.alloy, batch.alloy)
     new = recipe_for(state, state.furnaces[other], batch.alloy, batch.alloy)
     if new.hours == 0:
         return False
     tonnes = (stop - first) * old.rate * old.hours
     count = int(min(tonnes / (new.rate * new.hours) + uniform(walker), LONGEST_CHAIN))
-    if chance(state, 0.6):
+    if chance(state.walker, 0.6):
         length = count * (new.hours + new.on_hours)
         state.counts.hour = hour_needed(state, batch, tonnes) - below(walker, DAY + length)
     place = index_at(state, state.furnaces[other], state.counts.hour)
@@ -126,9 +127,9 @@ def join(state: State, number: int, index: int) -> bool:
     low, high = run_around(state, furnace, twin)
     if low <= index < high:
         return False
-    count = 1 if chance(state, 0.6) else 2 + below(state.walker, 2)
-    taken = count if chance(state, 0.4 if other == number else 0.8) else 0
-    first, place = (index, high) if chance(state, 0.5) else (index + 1 - count, low - taken)
+    count = 1 if chance(state.walker, 0.6) else 2 + below(state.walker, 2)
+    taken = count if chance(state.walker, 0.4 if other == number else 0.8) else 0
+    first, place = (index, high) if chance(state.walker, 0.5) else (index + 1 - count, low - taken)
     if first < own.first or first + count > own.stop:
         return False
     if place < furnace.first or place + taken > furnace.stop:
@@ -151,21 +152,25 @@ def reverse(state: State, number: int, index: int) -> bool:
 @lean
 def trade(state: State, number: int, index: int) -> bool:
     """Exchange all that two furnaces do in a stretch of time, such as a block or the rest."""
-    other = any_furnace(state) if chance(state, 0.6) else below(state.walker, len(state.furnaces))
+    other = (
+        any_furnace(state)
+        if chance(state.walker, 0.6)
+        else below(state.walker, len(state.furnaces))
+    )
     own, furnace, batches = state.furnaces[number], state.furnaces[other], state.batches
     if other == number:
         return False
-    first = block_start(state, own, index) if chance(state, 0.4) else index
+    first = block_start(state, own, index) if chance(state.walker, 0.4) else index
     place = index_at(state, furnace, batches[first].start + below(state.walker, 9) - 4)
-    if chance(state, 0.3):
+    if chance(state.walker, 0.3):
         stop, until = own.stop, furnace.stop
     else:
         stop = min(index + 1 + below(state.walker, 8), own.stop)
-        stop = block_stop(state, own, index) if chance(state, 0.5) else stop
+        stop = block_stop(state, own, index) if chance(state.walker, 0.5) else stop
         until = max(place, index_at(state, furnace, batches[stop - 1].end + below(state.walker, 5)))
     length = max(stop - first, until - place)
     # The longer it is, the longer it takes to price, so the less often it is tried.
-    if length > LONGEST_EDIT or not chance(state, 5 / length):
+    if length > LONGEST_EDIT or not chance(state.walker, 5 / length):
         return False
     take_over(state, open_draft(state, number, first), stop, place, until)
     take_over(state, open_draft(state, other, place), until, first, stop)
@@ -176,13 +181,13 @@ def trade(state: State, number: int, index: int) -> bool:
 def insert(state: State, in_place: bool) -> bool:
     """Cast one more batch of an alloy, between others or in place of one."""
     walker = state.walker
-    if state.counts.short_cells and chance(state, 0.7):
+    if state.counts.short_cells and chance(state.walker, 0.7):
         cell = state.short_cells[below(walker, state.counts.short_cells)]
         alloy, hour = cell // state.days, hour_near(state, DAY * (cell % state.days))
     else:
         alloy, hour = below(walker, len(state.alloys)), below(walker, state.horizon)
-        hour = hour_near(state, state.horizon - DAY) if chance(state, 0.5) else hour
-    number = any_furnace(state) if chance(state, 0.7) else below(walker, len(state.furnaces))
+        hour = hour_near(state, state.horizon - DAY) if chance(state.walker, 0.5) else hour
+    number = any_furnace(state) if chance(state.walker, 0.7) else below(walker, len(state.furnaces))
     index = index_at(state, state.furnaces[number], hour)
     if in_place and index == state.furnaces[number].stop:
         return False
@@ -191,7 +196,7 @@ def insert(state: State, in_place: bool) -> bool:
     state.counts.hour = hour
     name_batches(state, spare, index if in_place else spare)
     draft = open_draft(state, number, index)
-    replace(state, draft, int(in_place), spare, 1 + chance(state, 0.15), 0)
+    replace(state, draft, int(in_place), spare, 1 + chance(state.walker, 0.15), 0)
     return make_room(state, draft)
 
 
@@ -199,11 +204,11 @@ def insert(state: State, in_place: bool) -> bool:
 def delete(state: State, number: int, index: int) -> bool:
     """Drop a batch or two, often near the horizon, where a surplus ends up."""
     furnace = state.furnaces[number]
-    if chance(state, 0.5):
+    if chance(state.walker, 0.5):
         index = max(furnace.first, furnace.stop - 1 - below(state.walker, 6))
         name_batches(state, index, index)
     draft = open_draft(state, number, index)
-    replace(state, draft, min(1 + chance(state, 0.15), furnace.stop - index), index, 0, 0)
+    replace(state, draft, min(1 + chance(state.walker, 0.15), furnace.stop - index), index, 0, 0)
     return make_room(state, draft)
 
 

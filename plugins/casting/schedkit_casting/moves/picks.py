@@ -1,17 +1,12 @@
 """Random choices of batches, furnaces and places."""
 
-from schedkit.compiled import below, lean, set_keys, uniform
+from schedkit.compiled import below, chance, lean, set_keys, uniform
 from schedkit_casting.model import DAY
 from schedkit_casting.moves.state import FURNACE_SLOTS, LONGEST_CHAIN, Record, State
 from schedkit_casting.plant import ON
 
 NONE = -1
 _DAYS_AHEAD = 40
-
-
-@lean
-def chance(state: State, probability: float) -> bool:
-    return uniform(state.walker) < probability
 
 
 @lean
@@ -23,7 +18,7 @@ def any_furnace(state: State) -> int:
 @lean
 def hour_near(state: State, hour: int) -> int:
     """Mostly within a span, now and then within many."""
-    span = state.span << (1 + below(state.walker, 3)) if chance(state, 0.1) else state.span
+    span = state.span << (1 + below(state.walker, 3)) if chance(state.walker, 0.1) else state.span
     return hour + int(span * (uniform(state.walker) - uniform(state.walker)))
 
 
@@ -68,7 +63,7 @@ def same_alloy_near(state: State, alloy: int, hour: int) -> tuple[int, int]:
 @lean
 def batch_to_change(state: State) -> tuple[int, int]:
     """A furnace and an index, or NONE. In a large plan, chance alone seldom hits a shortage."""
-    if state.counts.short_cells and chance(state, state.focus):
+    if state.counts.short_cells and chance(state.walker, state.focus):
         cell = state.short_cells[below(state.walker, state.counts.short_cells)]
         if state.walker.excess[cell] > 0:
             return same_alloy_near(state, cell // state.days, DAY * (cell % state.days + 2))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedkit.compiled import Floats, Walker, record
+from schedkit.compiled import Floats, Walker, fields, record
 from schedkit_casting.model import DAY
 from schedkit_casting.plant import IDLE, OFF, ON, Line, Plant
 from schedkit_casting.scales import Scales
@@ -26,29 +26,24 @@ FURNACE_SLOTS = 2048
 SHORT_SLOTS = 256
 
 
-def _fields(whole: str, real: str = "") -> np.dtype[np.void]:
-    names = [(name, "f8") for name in real.split()] + [(name, "i4") for name in whole.split()]
-    return np.dtype(names, align=True)
-
-
 # `cost` is the batch's production, set-up and idling, and holding its metal to the horizon.
 # In a draft, after == ON asks to follow the batch before; otherwise `start` is the time wanted.
-BATCH = _fields("alloy after start end", "cost")
+BATCH = fields("cost", "alloy after start end")
 # The costs include production. `hours` is 0 where there is no recipe. `holding` is that of an
 # hour's metal for a day.
-RECIPE = _fields("hours on_hours idle_hours off_hours", "rate holding on_cost idle_cost off_cost")
+RECIPE = fields("rate holding on_cost idle_cost off_cost", "hours on_hours idle_hours off_hours")
 # Its batches are `first` up to `stop`. `recipes` and `clock` are its offsets in those arrays.
-FURNACE = _fields("first stop best_stop changed recipes clock free_since ready state", "idle_cost")
+FURNACE = fields("idle_cost", "first stop best_stop changed recipes clock free_since ready state")
 # Items `head` up to `tail` replace the batches `first` up to `stop`. `reach` glued neighbours
 # follow them, by `give` hours in all. `next_after` overrides the link of the next batch kept.
-DRAFT = _fields("furnace first stop head tail reach next_after", "give")
+DRAFT = fields("give", "furnace first stop head tail reach next_after")
 # A tonne short costs `short_cost` a day, which includes taking back its holding. `owed` is what
 # all its shortages cost now, with penalties. The move being priced books `first_day` to `last_day`.
-ALLOY = _fields("is_hard short_days first_day last_day", "short_cost owed owed_change")
+ALLOY = fields("short_cost owed owed_change", "is_hard short_days first_day last_day")
 # `change` is what the move adds to that day's output; `seen_on` a furnace that lately cast it then.
-CELL = _fields("seen_on", "stock change forgiven")
+CELL = fields("stock change forgiven", "seen_on")
 # How much of those arrays is in use, the hour that the move aims at, and what all alloys owe.
-COUNTS = _fields("drafts touched short_cells hour", "owed")
+COUNTS = fields("owed", "drafts touched short_cells hour")
 
 
 class State(NamedTuple):

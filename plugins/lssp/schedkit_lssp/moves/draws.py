@@ -2,23 +2,9 @@
 
 import math
 
-from schedkit.compiled import below, lean, set_keys, uniform
+from schedkit.compiled import below, few, lean, set_keys, uniform
 from schedkit_lssp.moves.layout import NOWHERE, State
 from schedkit_lssp.moves.ledger import point_after, point_of
-
-
-@lean
-def chance(state: State, probability: float) -> bool:
-    return uniform(state.walker) < probability
-
-
-@lean
-def few(state: State, more: float) -> int:
-    """0, 1, 2 and so on, each `more` times as likely as the one before."""
-    count, draw = 0, uniform(state.walker)
-    while draw < more and count < 12:
-        count, draw = count + 1, draw / more
-    return count
 
 
 @lean
@@ -67,7 +53,7 @@ def some_stock(state: State, run: int, time: float) -> float:
     """The stock at one of the next checkpoints of the run's product, skipping empty ones."""
     it = state.runs.all[run]
     points, last = state.ledger.points, state.ledger.products[it.product].last
-    first = point_after(state, it.machine, it.product, time) + few(state, 0.5)
+    first = point_after(state, it.machine, it.product, time) + few(state.walker, 0.5)
     for point in range(first, min(first + 3, last)):
         if abs(points[point].stock) > points[point].slack:
             return float(points[point].stock)

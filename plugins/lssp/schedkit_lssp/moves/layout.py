@@ -2,9 +2,7 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from schedkit.compiled import Floats, Ints, Walker
+from schedkit.compiled import Floats, Ints, Walker, fields
 
 FORBIDDEN = 1e30
 """What a forbidden set-up costs. Infinity would not cancel out."""
@@ -14,42 +12,37 @@ NOWHERE = -1
 """The machine of a run that is not in the plan, and the link past either end of a machine."""
 
 
-def _fields(ints: str, floats: str) -> np.dtype[np.void]:
-    names = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
-    return np.dtype(names, align=True)
-
-
 # Machine m's runs are linked between the sentinel runs 2m and 2m + 1. `booked` says whether the
 # ledger counts the run. `place` and `rank` find it in `Runs.live` and in `Runs.of_product`, and
 # `slot` finds its product in the machine's set-ups. Times are the machine's working hours.
-RUN = _fields(
-    "machine product before after booked edited place rank unsaved slot",
+RUN = fields(
     "setup_start start end setup_cost min_run",
+    "machine product before after booked edited place rank unsaved slot",
 )
-RECIPE = _fields("changeovers slot", "rate run_cost setup_time setup_cost min_run max_run lot")
-SETUP = _fields("", "time cost")
-MACHINE = _fields(
-    "runs max_runs first_down last_down "
-    "first_product last_product first_row clock first_pause last_pause",
+RECIPE = fields("rate run_cost setup_time setup_cost min_run max_run lot", "changeovers slot")
+SETUP = fields("time cost", "")
+MACHINE = fields(
     "horizon",
+    "runs max_runs first_down last_down first_product last_product first_row clock "
+    "first_pause last_pause",
 )
 # A pause is over at `resumes` on the clock, which is `mark` in working hours.
-PAUSE = _fields("", "resumes mark")
-PRODUCT = _fields(
-    "first last runs first_maker last_maker low high has_rules loses",
+PAUSE = fields("resumes mark", "")
+PRODUCT = fields(
     "period least_setup_cost least_unit_cost",
+    "first last runs first_maker last_maker low high has_rules loses",
 )
 # `stock` is what is left above the checkpoint's aim, after its orders; `change` is what the
 # pending move makes since the checkpoint before.
-POINT = _fields("pool", "stock change holding_cost late_cost slack")
-RULES = _fields("", "aim least ceiling safety safety_cost")
-POOL = _fields("", "stored change")
+POINT = fields("stock change holding_cost late_cost slack", "pool")
+RULES = fields("aim least ceiling safety safety_cost", "")
+POOL = fields("stored change", "")
 # What a move has touched so far, and what is left over from one step of it for the next.
-PENDING = _fields(
-    "edits products spare live unsaved low_pool high_pool victim", "victim_loss allowance"
+PENDING = fields(
+    "victim_loss allowance", "edits products spare live unsaved low_pool high_pool victim"
 )
-CARRIED = _fields("run", "quantity gap")
-LIFTED = _fields("run machine product before", "quantity start")
+CARRIED = fields("quantity gap", "run")
+LIFTED = fields("quantity start", "run machine product before")
 
 
 class Shop(NamedTuple):

@@ -2,10 +2,10 @@
 
 import math
 
-from schedkit.compiled import below, lean, set_keys, uniform
+from schedkit.compiled import below, chance, few, lean, set_keys, uniform
 from schedkit_lssp.moves import savings
 from schedkit_lssp.moves.clocks import start_on, to_shared, to_worked
-from schedkit_lssp.moves.draws import any_maker, any_run, chance, few, sibling
+from schedkit_lssp.moves.draws import any_maker, any_run, sibling
 from schedkit_lssp.moves.journal import book_edits, is_sentinel, new_run, unbook
 from schedkit_lssp.moves.layout import NOWHERE, State
 from schedkit_lssp.moves.ledger import latest_start, point_of, time_of
@@ -30,7 +30,7 @@ _LOOK_AHEAD = 8
 @lean
 def relot(state: State) -> bool:
     """Cut a streak of one product's runs anew, into one fewer, as many, or one more."""
-    count = _choose_streak(state, any_run(state), 1 + few(state, 0.6), 0)
+    count = _choose_streak(state, any_run(state), 1 + few(state.walker, 0.6), 0)
     return (
         _lift_chosen(state, count, 0.0)
         and _refill(state, 0, count, NOWHERE, 0)
@@ -42,7 +42,7 @@ def relot(state: State) -> bool:
 def change_machine(state: State) -> bool:
     run = any_run(state)
     machine = any_maker(state, state.runs.all[run].product)
-    count = _choose_streak(state, run, 1 + few(state, 0.3), 0)
+    count = _choose_streak(state, run, 1 + few(state.walker, 0.3), 0)
     return (
         _lift_chosen(state, count, _least_outlay(state, 0, count, machine))
         and _refill(state, 0, count, machine, 0)
@@ -60,11 +60,11 @@ def eject(state: State) -> bool:
     other = _rival(state, run, machine)
     if is_sentinel(state, other) or runs.all[other].product == product:
         return False
-    if state.shop.recipes[home, runs.all[other].product].rate == 0 or chance(state, 0.4):
+    if state.shop.recipes[home, runs.all[other].product].rate == 0 or chance(state.walker, 0.4):
         home = any_maker(state, runs.all[other].product)
     set_keys(state.walker, point_of(state, run), point_of(state, other))
-    ours = _choose_streak(state, run, 1 + few(state, 0.3), 0)
-    both = _choose_streak(state, other, 1 + few(state, 0.3), ours)
+    ours = _choose_streak(state, run, 1 + few(state.walker, 0.3), 0)
+    both = _choose_streak(state, other, 1 + few(state.walker, 0.3), ours)
     outlay = _least_outlay(state, 0, ours, machine) + _least_outlay(state, ours, both, home)
     return (
         _lift_chosen(state, both, outlay)
@@ -83,8 +83,8 @@ def exchange(state: State) -> bool:
     if home == machine:
         return False
     other = _rival(state, run, machine)
-    ours = _choose_block(state, run, 1 + few(state, 0.5), 0)
-    both = _choose_block(state, other, few(state, 0.6) + (ours == 1), ours)
+    ours = _choose_block(state, run, 1 + few(state.walker, 0.5), 0)
+    both = _choose_block(state, other, few(state.walker, 0.6) + (ours == 1), ours)
     for number in range(both):
         lifted = state.lifted[number]
         target = machine if number < ours else home
@@ -130,7 +130,7 @@ def _rival(state: State, run: int, machine: int) -> int:
     start = start_on(state, run, machine)
     other = run_before(state, machine, start)
     if other == run:
-        return int(runs.all[run].before if chance(state, 0.5) else runs.all[run].after)
+        return int(runs.all[run].before if chance(state.walker, 0.5) else runs.all[run].after)
     ahead = start - runs.all[other].start
     behind = runs.all[runs.all[other].after].start - start
     nearer_behind = uniform(state.walker) * (ahead + behind) < ahead
@@ -206,7 +206,7 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
         recipe = shop.recipes[machine, product]
         least, most = recipe.rate * recipe.min_run, recipe.rate * recipe.max_run
         quantity = missing
-        if missing > most * (1 + 1e-9) or chance(state, 0.5 if number < last - 1 else 0.1):
+        if missing > most * (1 + 1e-9) or chance(state.walker, 0.5 if number < last - 1 else 0.1):
             following = _machine_for(state, min(number + 1, last - 1))
             portion = _portion(state, min(number, last - 1), following, missing, most)
             quantity = min(portion, missing - least, most)
@@ -215,7 +215,7 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
             quantity = recipe.rate * lots_up(state, machine, product, quantity / recipe.rate)
         # A surplus is priced to the horizon, so it is tried less often the further that is.
         ahead = account.last - account.high
-        if quantity > missing * (1 + 1e-9) and not chance(state, 2 / (1 + ahead)):
+        if quantity > missing * (1 + 1e-9) and not chance(state.walker, 2 / (1 + ahead)):
             return False
         reserve = account.least_setup_cost * ((quantity < missing) + streaks_to_come)
         if not savings.affords(state, machine, product, quantity, reserve):
@@ -230,7 +230,7 @@ def _refill(state: State, first: int, last: int, machine: int, streaks_to_come: 
 @lean
 def _machine_for(state: State, number: int) -> int:
     lifted = state.lifted[number]
-    return int(lifted.machine) if chance(state, 0.7) else any_maker(state, lifted.product)
+    return int(lifted.machine) if chance(state.walker, 0.7) else any_maker(state, lifted.product)
 
 
 @lean
@@ -247,7 +247,7 @@ def _missing(state: State, first: int, last: int) -> float:
         if point >= account.high + _LOOK_AHEAD:
             return total
     state.pending.allowance += max(min(spare, total), 0.0) * account.least_unit_cost
-    return total if spare < 0 and chance(state, 0.5) else total - spare
+    return total if spare < 0 and chance(state.walker, 0.5) else total - spare
 
 
 @lean
@@ -267,7 +267,7 @@ def _portion(state: State, number: int, next_machine: int, missing: float, most:
     # Enough for whole orders.
     book_edits(state)
     points, account = state.ledger.points, state.ledger.products[product]
-    skips, added, covered = 1 + few(state, 0.6), 0.0, 0.0
+    skips, added, covered = 1 + few(state.walker, 0.6), 0.0, 0.0
     for point in range(account.low, min(account.high + _LOOK_AHEAD, account.last)):
         added += points[point].change
         short = -points[point].stock - added
@@ -289,7 +289,7 @@ def _place(
     book_edits(state)
     length = lots_up(state, machine, product, quantity / recipe.rate)
     since = to_worked(state, machine, since)
-    since -= state.ledger.products[product].period * chance(state, 0.1)
+    since -= state.ledger.products[product].period * chance(state.walker, 0.1)
     start = latest_start(state, machine, product, since, quantity)
     start = min(start, runs.machines[machine].horizon - length)
     reach = (length + recipe.setup_time) * (1.2 - 2 * uniform(state.walker) ** 2)

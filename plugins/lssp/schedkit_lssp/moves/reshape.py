@@ -1,13 +1,11 @@
 """Moves for long runs: change a run's length or place, while its neighbours move or shrink."""
 
-from schedkit.compiled import below, lean, set_keys, uniform
+from schedkit.compiled import below, chance, few, lean, set_keys, uniform
 from schedkit_lssp.moves.clocks import start_on
 from schedkit_lssp.moves.draws import (
     any_maker,
     any_product,
     any_run,
-    chance,
-    few,
     sibling,
     some_hours,
     some_lots,
@@ -37,9 +35,9 @@ from schedkit_lssp.moves.relot import slide_late
 def resize(state: State) -> bool:
     """Change a run's length, mostly so that its stock or a neighbour's hits zero."""
     runs = state.runs
-    run, at_end, rigid = any_run(state), chance(state, 0.5), few(state, 0.6)
+    run, at_end, rigid = any_run(state), chance(state.walker, 0.5), few(state.walker, 0.6)
     other = _along(state, run, rigid + 1, at_end)
-    if chance(state, 0.3) and not is_sentinel(state, other):
+    if chance(state.walker, 0.3) and not is_sentinel(state, other):
         hours = some_stock(state, other, runs.all[other].start) / _rate(state, other)
     else:
         hours = _resizing(state, run, at_end)
@@ -51,15 +49,21 @@ def resize(state: State) -> bool:
 def pass_on(state: State) -> bool:
     """Pass some quantity between two runs of a product."""
     run = any_run(state)
-    other = sibling(state, run, state.runs.all[run].product, 1 + few(state, 0.3))
+    other = sibling(state, run, state.runs.all[run].product, 1 + few(state.walker, 0.3))
     if other == NOWHERE:
         return False
     quantity = _resizing(state, run, True) * _rate(state, run)
     giver, taker = (other, run) if quantity > 0 else (run, other)
     it = state.runs.all[giver]
     quantity = min(abs(quantity), (it.end - it.start - it.min_run) * _rate(state, giver))
-    _grow(state, giver, -quantity / _rate(state, giver), chance(state, 0.5), 0)
-    _grow(state, taker, quantity / _rate(state, taker), chance(state, 0.5), few(state, 0.7))
+    _grow(state, giver, -quantity / _rate(state, giver), chance(state.walker, 0.5), 0)
+    _grow(
+        state,
+        taker,
+        quantity / _rate(state, taker),
+        chance(state.walker, 0.5),
+        few(state.walker, 0.7),
+    )
     return quantity > 0 and _make_up(state)
 
 
@@ -67,13 +71,13 @@ def pass_on(state: State) -> bool:
 def delay(state: State) -> bool:
     run = any_run(state)
     it = state.runs.all[run]
-    if chance(state, 0.3):
+    if chance(state.walker, 0.3):
         return slide_late(state, run)
     hours = some_hours(state, it.product)
-    if chance(state, 0.5):
+    if chance(state.walker, 0.5):
         hours = some_stock(state, run, it.start) / _rate(state, run)
     shift(state, run, hours)
-    settle(state, run, few(state, 0.7))
+    settle(state, run, few(state.walker, 0.7))
     return hours != 0 and _make_up(state)
 
 
@@ -81,8 +85,8 @@ def delay(state: State) -> bool:
 def reorder(state: State) -> bool:
     """Move a run or two past a few others on their machine."""
     runs = state.runs
-    run, later, steps = any_run(state), chance(state, 0.5), 1 + few(state, 0.6)
-    for _ in range(1 + few(state, 0.25)):
+    run, later, steps = any_run(state), chance(state.walker, 0.5), 1 + few(state.walker, 0.6)
+    for _ in range(1 + few(state.walker, 0.25)):
         it = runs.all[run]
         trailing, other = _along(state, run, 1, not later), _along(state, run, steps, later)
         if is_sentinel(state, other):
@@ -93,7 +97,7 @@ def reorder(state: State) -> bool:
         _put(
             state, run, other if later else runs.all[other].before, it.product, length, edge, later
         )
-        settle(state, run, steps + few(state, 0.6))
+        settle(state, run, steps + few(state.walker, 0.6))
         close_hole(state, before)
         if is_sentinel(state, trailing) or runs.all[trailing].machine == NOWHERE:
             break
@@ -107,14 +111,14 @@ def relocate(state: State) -> bool:
     run = any_run(state)
     it = state.runs.all[run]
     product, quantity = it.product, quantity_of(state, run)
-    machine = any_maker(state, product) if chance(state, 0.5) else it.machine
+    machine = any_maker(state, product) if chance(state.walker, 0.5) else it.machine
     recipe, start = state.shop.recipes[machine, product], start_on(state, run, machine)
     time = start + state.ledger.products[product].period * (4 * uniform(state.walker) - 2)
     spare = quantity - it.min_run * _rate(state, run)
     part = max(abs(_resizing(state, run, True)) * _rate(state, run), recipe.rate * recipe.min_run)
-    if part < spare and chance(state, 0.7):
+    if part < spare and chance(state.walker, 0.7):
         time += (it.end - it.start) * uniform(state.walker) + state.ledger.products[product].period
-        _grow(state, run, -part / _rate(state, run), chance(state, 0.5), 0)
+        _grow(state, run, -part / _rate(state, run), chance(state.walker, 0.5), 0)
         run, quantity = new_run(state), part
     else:
         _remove(state, run)
@@ -128,8 +132,8 @@ def swap(state: State) -> bool:
     runs = state.runs
     one = any_run(state)
     a = runs.all[one]
-    other = _along(state, one, 2 + few(state, 0.6), True)
-    if chance(state, 0.5):
+    other = _along(state, one, 2 + few(state.walker, 0.6), True)
+    if chance(state.walker, 0.5):
         later = state.ledger.products[a.product].period * (2 * uniform(state.walker) - 0.5)
         machine = any_maker(state, a.product)
         other = run_before(state, machine, start_on(state, one, machine) + later)
@@ -141,7 +145,7 @@ def swap(state: State) -> bool:
     if rate_b == 0:
         return False
     hours_a, hours_b = b.end - b.start, a.end - a.start
-    if chance(state, 0.7):
+    if chance(state.walker, 0.7):
         hours_a, hours_b = quantity_of(state, one) / rate_a, quantity_of(state, other) / rate_b
     product_a, product_b = a.product, b.product
     _replace(state, one, product_b, hours_b)
@@ -155,13 +159,16 @@ def swap(state: State) -> bool:
 def merge(state: State) -> bool:
     """Another run of the product takes over a run's quantity."""
     runs = state.runs
-    run, later = any_run(state), chance(state, 0.5)
+    run, later = any_run(state), chance(state.walker, 0.5)
     other = sibling(state, run, runs.all[run].product, 1 if later else -1)
     if other == NOWHERE:
         return False
-    hours, at_end = quantity_of(state, run) / _rate(state, other), later == chance(state, 0.15)
+    hours, at_end = (
+        quantity_of(state, run) / _rate(state, other),
+        later == chance(state.walker, 0.15),
+    )
     _remove(state, run)
-    _grow(state, other, hours, at_end, few(state, 0.8))
+    _grow(state, other, hours, at_end, few(state.walker, 0.8))
     return _make_up(state)
 
 
@@ -182,12 +189,12 @@ def add(state: State) -> bool:
     set_keys(state.walker, point, point)
     machine = any_maker(state, product)
     hours = -points[point].stock / state.shop.recipes[machine, product].rate
-    if hours <= state.shop.instant or chance(state, 0.2):
+    if hours <= state.shop.instant or chance(state.walker, 0.2):
         hours = abs(some_hours(state, product))
     time = (
         time_of(state, machine, point)
         - hours
-        - account.period * few(state, 0.5) * uniform(state.walker)
+        - account.period * few(state.walker, 0.5) * uniform(state.walker)
     )
     _insert(state, new_run(state), machine, product, hours, time)
     return _make_up(state)
@@ -204,11 +211,17 @@ def change_product(state: State) -> bool:
     run = any_run(state)
     it = state.runs.all[run]
     old, new = it.product, any_product(state, it.machine)
-    heir = sibling(state, run, old, 1 if chance(state, 0.5) else -1)
+    heir = sibling(state, run, old, 1 if chance(state.walker, 0.5) else -1)
     lost = quantity_of(state, run)
     _replace(state, run, new, it.end - it.start)
-    if heir != NOWHERE and state.runs.all[heir].machine != NOWHERE and chance(state, 0.6):
-        _grow(state, heir, lost / _rate(state, heir), chance(state, 0.5), few(state, 0.7))
+    if heir != NOWHERE and state.runs.all[heir].machine != NOWHERE and chance(state.walker, 0.6):
+        _grow(
+            state,
+            heir,
+            lost / _rate(state, heir),
+            chance(state.walker, 0.5),
+            few(state.walker, 0.7),
+        )
     return bool(old != new)
 
 
@@ -223,16 +236,16 @@ def pause(state: State) -> bool:
     if cut >= end - state.shop.instant:
         return False
     hours = abs(some_hours(state, product))
-    if chance(state, 0.7):
+    if chance(state.walker, 0.7):
         hours = abs(some_stock(state, run, cut - state.shop.instant)) / _rate(state, run)
     hours = min(hours, cut - it.start - max(it.min_run, state.shop.instant))
     if hours < state.shop.instant:
         return False
     taken = lots_up(state, it.machine, product, end - cut + hours)
     stretch(state, run, -taken, True)
-    rest, length = new_run(state), taken if chance(state, 0.6) else end - cut
+    rest, length = new_run(state), taken if chance(state.walker, 0.6) else end - cut
     link(state, rest, run, product, cut, some_lots(state, it.machine, product, length))
-    settle(state, rest, few(state, 0.6))
+    settle(state, rest, few(state.walker, 0.6))
     return _make_up(state)
 
 
@@ -303,11 +316,13 @@ def _avoid_downtime(state: State, run: int) -> None:
 def _make_up(state: State) -> bool:
     """Perhaps let another run of the product make what the last neighbour to shrink has lost."""
     run = state.pending.victim
-    if run != NOWHERE and state.pending.victim_loss > 0 and chance(state, 0.6):
-        other = sibling(state, run, state.runs.all[run].product, 1 if chance(state, 0.5) else -1)
+    if run != NOWHERE and state.pending.victim_loss > 0 and chance(state.walker, 0.6):
+        other = sibling(
+            state, run, state.runs.all[run].product, 1 if chance(state.walker, 0.5) else -1
+        )
         if other != NOWHERE:
             hours = state.pending.victim_loss / _rate(state, other)
-            _grow(state, other, hours, chance(state, 0.5), few(state, 0.7))
+            _grow(state, other, hours, chance(state.walker, 0.5), few(state.walker, 0.7))
     return True
 
 
@@ -342,20 +357,20 @@ def _insert(state: State, run: int, machine: int, product: int, hours: float, ti
     free, taken = runs.all[before].end, runs.all[runs.all[before].after].setup_start
     edge = min(max(time + hours, free), taken)
     if edge - hours < free:
-        edge = min(taken, free + hours) if chance(state, 0.5) else free + hours
+        edge = min(taken, free + hours) if chance(state.walker, 0.5) else free + hours
     _put(state, run, before, product, hours, edge, True)
-    if chance(state, 0.5):
+    if chance(state.walker, 0.5):
         end_by(state, run, runs.all[runs.all[run].after].setup_start)
     else:
         begin_from(state, run, free)
-    settle(state, run, few(state, 0.7))
+    settle(state, run, few(state.walker, 0.7))
 
 
 @lean
 def _replace(state: State, run: int, product: int, hours: float) -> None:
     it = state.runs.all[run]
-    ends, before = chance(state, 0.5), it.before
+    ends, before = chance(state.walker, 0.5), it.before
     edge = it.end if ends else it.setup_start
     lift(state, run)
     _put(state, run, before, product, hours, edge, ends)
-    settle(state, run, few(state, 0.7))
+    settle(state, run, few(state.walker, 0.7))

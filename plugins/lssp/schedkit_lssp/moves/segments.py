@@ -4,9 +4,9 @@ Each begins by having a run followed by one of its product's cheapest successors
 reversed, since a changeover's cost depends on its direction.
 """
 
-from schedkit.compiled import below, lean, set_keys, uniform
+from schedkit.compiled import below, chance, few, lean, set_keys, uniform
 from schedkit_lssp.moves.clocks import start_on
-from schedkit_lssp.moves.draws import any_product, any_run, chance, few
+from schedkit_lssp.moves.draws import any_product, any_run
 from schedkit_lssp.moves.journal import has_spares, is_sentinel, new_run
 from schedkit_lssp.moves.layout import AFTER, BEFORE, FORBIDDEN, NEIGHBOURS, NOWHERE, State
 from schedkit_lssp.moves.ledger import point_of
@@ -32,7 +32,7 @@ def splice(state: State) -> bool:
     for _ in range(_DRAWS):
         # The machine's start is a place too, and only the run after it leads there.
         ahead = int(runs.live[below(state.walker, state.pending.live)])
-        ahead = int(runs.all[ahead].before) if chance(state, 0.5) else ahead
+        ahead = int(runs.all[ahead].before) if chance(state.walker, 0.5) else ahead
         other = _cheap_run(state, ahead, AFTER)
         if other < 0 or other == ahead or runs.all[other].before == ahead:
             continue
@@ -57,7 +57,7 @@ def bridge_forbidden(state: State) -> None:
         run = state.runs.edited[number]
         it = state.runs.all[run]
         if it.machine != NOWHERE and it.setup_cost >= FORBIDDEN:
-            if has_spares(state) and chance(state, 0.5):
+            if has_spares(state) and chance(state.walker, 0.5):
                 _bridge_before(state, run, -FORBIDDEN / 2)
             return
 
@@ -70,7 +70,7 @@ def _bridge_before(state: State, run: int, limit: float) -> bool:
     for _ in range(_DRAWS):
         product = (
             _cheap_product(state, before, AFTER)
-            if chance(state, 0.5)
+            if chance(state.walker, 0.5)
             else any_product(state, machine)
         )
         recipe, following = (
@@ -83,11 +83,11 @@ def _bridge_before(state: State, run: int, limit: float) -> bool:
         cost += state.shop.setups[following.changeovers + recipe.slot].cost
         length = max(recipe.min_run, 2 * state.shop.instant)
         if cost + recipe.run_cost * length - it.setup_cost <= limit:
-            start = it.setup_start - length if chance(state, 0.5) else it.setup_start + time
+            start = it.setup_start - length if chance(state.walker, 0.5) else it.setup_start + time
             added = new_run(state)
             link(state, added, before, product, start, length)
             begin_from(state, added, state.runs.all[added].setup_start)
-            settle(state, added, ALL_MOVE if chance(state, 0.5) else few(state, 0.6))
+            settle(state, added, ALL_MOVE if chance(state.walker, 0.5) else few(state.walker, 0.6))
             return True
     return False
 
@@ -103,14 +103,16 @@ def _exchange_neighbours(state: State, ahead: int, other: int) -> bool:
         # ahead [first ...] [other ... last] becomes ahead [other ... last] [first ...].
         first, middle = int(runs[ahead].after), other
         last = (
-            _cheap_run(state, first, BEFORE) if chance(state, 0.7) else _along(state, other, AFTER)
+            _cheap_run(state, first, BEFORE)
+            if chance(state.walker, 0.7)
+            else _along(state, other, AFTER)
         )
     else:
         # [other ...] [middle ... ahead] becomes [middle ... ahead] [other ...].
         first, last = other, ahead
         middle = (
             _cheap_run(state, runs[other].before, AFTER)
-            if chance(state, 0.7)
+            if chance(state.walker, 0.7)
             else _along(state, ahead, BEFORE)
         )
     if (
@@ -140,7 +142,7 @@ def _cross(state: State, ahead: int, other: int) -> bool:
     machine, home, left = runs[ahead].machine, runs[other].machine, runs[other].before
     first = int(runs[ahead].after)
     last = _segment_end(state, other, machine)
-    edge = _segment_end(state, first, home) if chance(state, 0.6) else NOWHERE
+    edge = _segment_end(state, first, home) if chance(state.walker, 0.6) else NOWHERE
     if last == NOWHERE:
         return False
     after, behind = runs[last].after, first if edge == NOWHERE else runs[edge].after
@@ -190,7 +192,7 @@ def _cheap_run(state: State, run: int, side: int) -> int:
 @lean
 def _along(state: State, run: int, side: int) -> int:
     """The run itself, or one a few places to that side."""
-    for _ in range(few(state, 0.5)):
+    for _ in range(few(state.walker, 0.5)):
         further = int(state.runs.all[run].after if side == AFTER else state.runs.all[run].before)
         run = run if is_sentinel(state, further) else further
     return run
@@ -199,8 +201,8 @@ def _along(state: State, run: int, side: int) -> int:
 @lean
 def _segment_end(state: State, run: int, machine: int) -> int:
     """Where a segment from this run might end, all of which that machine can make; or NOWHERE."""
-    end, steps = NOWHERE, 1 + few(state, 0.5)
-    if chance(state, 0.2):
+    end, steps = NOWHERE, 1 + few(state.walker, 0.5)
+    if chance(state.walker, 0.2):
         steps = 1 + below(state.walker, _LONGEST_CROSSING)
     for _ in range(steps):
         if (

@@ -1,0 +1,133 @@
+"""Make to order: routes, moulds, crews and due dates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from random import Random
+from typing import TYPE_CHECKING
+
+import schedkit
+from schedkit.charts import Chart
+from schedkit.timeline import switch_doubts
+from schedkit_jobs import charts, generate, given, handout
+from schedkit_jobs.cost import JobsEvaluator
+from schedkit_jobs.model import Jobs, JobsPlan, LoosePlan
+
+if TYPE_CHECKING:
+    from schedkit_jobs.plant import Plant
+
+__all__ = ["Jobs", "JobsPlan", "JobsPlugin"]
+
+
+class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
+    """Make to order: each order takes the steps of its route, with shared tools and crews."""
+
+    problem = Jobs
+    solution = JobsPlan
+    loose_solution = LoosePlan
+    evaluator = JobsEvaluator
+    settings = {"generate": generate.GeneratorSettings}  # noqa: RUF012
+    yields_name = True
+
+    def construct(self, problem: Jobs, rng: Random) -> JobsPlan:
+        from schedkit_jobs.construct import first_plan
+
+        return first_plan(_plant(problem))
+
+    def search_states(self, problem: Jobs) -> Sequence[schedkit.SearchState[JobsPlan]]:
+        from schedkit_jobs.moves import search_states
+
+        return search_states(_plant(problem))
+
+    def polish(self, problem: Jobs, solution: JobsPlan, seconds: float) -> JobsPlan:
+        from schedkit_jobs.polish import polish
+
+        return polish(_plant(problem), solution, seconds)
+
+    def crossover(self, problem: Jobs, mother: JobsPlan, father: JobsPlan, rng: Random) -> JobsPlan:
+        from schedkit_jobs.crossover import crossover
+
+        return crossover(_plant(problem), mother, father, rng)
+
+    def fragments(self, problem: Jobs) -> Mapping[str, schedkit.Fragment[JobsPlan]]:
+        from schedkit_jobs.exact import fragments
+
+        return fragments(_plant(problem))
+
+    def operators(self, problem: Jobs) -> Mapping[str, schedkit.Operator[JobsPlan]]:
+        from schedkit_jobs.operators import operators
+
+        return operators(_plant(problem))
+
+    def operator_share(self, problem: Jobs) -> float:
+        from schedkit_jobs.operators import operator_share
+
+        return operator_share(_plant(problem))
+
+    def exact(self, run: schedkit.Run[Jobs, JobsPlan], settings: schedkit.Settings) -> None:
+        from schedkit_jobs.exact import solve
+
+        # Only the algorithm `exact` has worker 0 and every core to itself.
+        solve(run, run.workers if run.worker == 0 else 1)
+
+    def exact_share(self, problem: Jobs) -> float:
+        from schedkit_jobs.exact import share
+
+        return share(_plant(problem))
+
+    def relaxations(self, problem: Jobs) -> Iterable[schedkit.Relaxation]:
+        from schedkit_jobs.bound import RoutesAndLoads
+
+        return [RoutesAndLoads(_plant(problem))]
+
+    def refute(self, problem: Jobs) -> str | None:
+        from schedkit_jobs.refute import refute
+
+        return refute(problem)
+
+    def declines(self, problem: Jobs, algorithm: str) -> str | None:
+        if algorithm not in ("exact", "cpsat"):
+            return None
+        from schedkit_jobs.exact import beyond
+
+        return beyond(_plant(problem), algorithm)
+
+    def frozen_part(self, solution: JobsPlan, until: float) -> JobsPlan:
+        return JobsPlan(
+            operations=tuple(row for row in solution.operations if row.setup_start < until)
+        )
+
+    def cut_past(self, problem: Jobs, solution: JobsPlan, until: float) -> JobsPlan:
+        return given.cut_past(problem, solution, until)
+
+    def complete_plan(self, problem: Jobs, plan: LoosePlan, slack: float) -> JobsPlan:
+        return given.complete_plan(problem, plan, slack)
+
+    def doubts(self, problem: Jobs) -> Iterable[schedkit.Fault]:
+        return switch_doubts(problem.attributes, problem.switches)
+
+    def handout(self, problem: Jobs, solution: JobsPlan) -> schedkit.Handout[JobsPlan]:
+        return handout.handout(problem, solution)
+
+    def charts(self, problem: Jobs, solution: JobsPlan) -> Sequence[Chart]:
+        return charts.charts(problem, solution)
+
+    def generate(self, rng: Random, settings: generate.GeneratorSettings) -> Jobs:
+        return generate.generate(rng, settings)
+
+    def example(self) -> Jobs:
+        problem = schedkit.read(Path(__file__).with_name("example.json"))
+        assert isinstance(problem, Jobs)
+        return problem
+
+
+def _plant(problem: Jobs) -> Plant:
+    from schedkit_jobs.plant import plant_of
+
+    return plant_of(problem)
+
+
+@schedkit.hookimpl
+def schedkit_problems() -> list[JobsPlugin]:
+    return [JobsPlugin()]

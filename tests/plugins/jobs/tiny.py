@@ -1,0 +1,137 @@
+"""Tiny instances with every column, and their optima by trying every machine and whole hour."""
+
+import itertools
+import math
+from random import Random
+
+from schedkit_jobs import Jobs, JobsPlan
+from schedkit_jobs.cost import JobsEvaluator
+from schedkit_jobs.given import complete_plan
+from schedkit_jobs.model import LooseOperation, LoosePlan
+
+HORIZON = 10
+
+
+def instance(routes, orders, machines=("M1",), **tables):
+    machines = [row if isinstance(row, dict) else {"machine": row} for row in machines]
+    products = dict.fromkeys(row["product"] for row in routes)
+    return Jobs.model_validate(
+        {
+            "products": [{"product": name} for name in products],
+            "machines": machines,
+            "routes": routes,
+            "orders": orders,
+            **tables,
+        }
+    )
+
+
+def plan(*rows):
+    names = ("order", "step", "machine", "setup_start", "start", "end")
+    return JobsPlan.model_validate(
+        {"operations": [dict(zip(names, row, strict=True)) for row in rows]}
+    )
+
+
+def random_instance(seed, count=2, horizon=HORIZON):
+    """Product A has two steps and B one. The first order is for A."""
+    rng = Random(seed)
+
+    def maybe(*values):
+        return rng.choice((None, None, *values))
+
+    def route(product, step, machine):
+        wait = rng.choice((0, 0, 1))
+        return (
+            {
+                "product": product,
+                "step": step,
+                "machine": machine,
+                "hours": 1,
+                "rate": maybe(2),
+                "run_cost": rng.randint(0, 3),
+            }
+            | {
+                "setup_time": rng.randint(0, 1),
+                "setup_cost": maybe(3),
+                "tool": maybe("T", "T"),
+                "crew": maybe("C", "C"),
+            }
+            | {"min_wait": wait, "max_wait": maybe(wait, wait + 1)}
+        )
+
+    def some(*rows):
+        return [row for row in rows if rng.random() < 0.4]
+
+    routes = [route(*key, rng.choice(("M1", "M2", "G"))) for key in (("A", 1), ("A", 2), ("B", 1))]
+    if routes[2]["machine"] == "G":
+        routes += some(route("B", 1, "M2"))
+    products = ["A", "B", *(rng.choice("AB") for _ in range(count - 2))]
+    orders = [
+        {
+            "order": f"O{number}",
+            "product": product,
+            "quantity": 2,
+            "release": maybe(1, 2),
+            "due": maybe(-1, 3, 5),
+        }
+        | {"deadline": maybe(horizon - 2) if horizon else None, "late_rate": maybe(1)}
+        for number, product in enumerate(products)
+    ]
+    if count == 2 and rng.random() < 0.3:
+        orders[0]["next_step"] = 2
+        orders.append({"order": "O2", "product": "B", "quantity": 2, "due": 2})
+    return instance(
+        routes,
+        orders,
+        [
+            {"machine": "M1", "group": "G", "initial_product": maybe("A", "B")},
+            {"machine": "M2", "group": "G", "efficiency": rng.choice((1, 0.5))},
+        ],
+        horizon=horizon,
+        makespan_cost=maybe(2),
+        late_rate=3,
+        start_date="2027-03-01 00:00",
+        resources=[{"resource": "T"}, {"resource": "C", "count": rng.choice((1, 1, 2))}],
+        links=some({"before": "O1", "after": "O0"}),
+        changeovers=some(
+            {
+                "from_product": "A",
+                "to_product": "B",
+                "setup_time": 2,
+                "forbidden": rng.random() < 0.5,
+            },
+            {"machine": "M1", "from_product": "A", "to_product": "A", "setup_time": 1},
+        ),
+        attributes=[{"product": name, "attribute": "colour", "value": name} for name in "AB"],
+        switches=some({"attribute": "colour", "from_value": "B", "setup_time": 1, "setup_cost": 2}),
+        shifts=some({"machine": "M2", "start": "01:00", "end": "00:00"}),
+        downtime=some(
+            {"machine": "M1", "start": 3, "end": 4},
+            {"machine": maybe("M2"), "start": 5, "end": 6, "pause": True},
+        ),
+    )
+
+
+def optimum(problem):
+    checker = JobsEvaluator(problem)
+    book, best = checker.book, math.inf
+    options = [
+        [
+            LooseOperation(order=order, step=step, machine=machine, start=start)
+            for machine in book.machines
+            if book.route(book.orders[order].product, step, machine)
+            for start in range(HORIZON)
+        ]
+        for order, steps in book.steps.items()
+        for step in steps
+    ]
+    for rows in itertools.product(*options):
+        if all(
+            one.start < then.start
+            for one, then in itertools.pairwise(rows)
+            if one.order == then.order
+        ):
+            verdict = checker.evaluate(complete_plan(problem, LoosePlan(operations=rows), 0.0))
+            best = min(best, verdict.cost) if verdict.feasible else best
+    return best
