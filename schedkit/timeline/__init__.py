@@ -20,9 +20,9 @@ from schedkit.timeline.changeovers.rows import (
     switch_doubts,
 )
 from schedkit.timeline.changeovers.rules import Changeovers
-from schedkit.timeline.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.repair.shop import Shop
 from schedkit.timeline.stock.fulfilment import Fulfilment
+from schedkit.timeline.stock.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.stock.rules import StockRules
 from schedkit.timeline.stock.schedule import Due, Level, Schedule, Work
 from schedkit.timeline.stock.shortage import explain_shortage

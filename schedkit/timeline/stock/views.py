@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from schedkit.core.charts import Bar, Cell, Chart, Lines, Series, Table
-from schedkit.timeline.machine_charts import machine_gantt, utilisation
+from schedkit.timeline.stock.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.stock.schedule import Level, Schedule
 
 

@@ -34,7 +34,7 @@ from schedkit_jobs.plant import Plant
 
 _MOVES = {"shift": 1.0, "swap": 1.0}
 _MOST_STEPS = 5000
-_HOT, _COLD = 0.12, 0.015  # of what a typical move changes
+_HOT, _COLD = 0.3, 0.02  # of what a typical move changes
 
 
 class Flow(NamedTuple):

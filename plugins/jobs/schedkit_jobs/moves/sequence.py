@@ -37,7 +37,7 @@ _SHIFT, _SWAP = 0, 1
 _DEADLINES, _FORBIDDEN = 0, 1
 _NEIGHBOURS = 8
 _MOST_ORDERS = 1000
-_HOT, _COLD = 0.6, 0.02  # of what a typical move changes
+_HOT, _COLD = 0.25, 0.003  # of what a typical move changes
 
 _ARC = fields("delay cost forbidden")
 _JOB = fields("release length due late_rate deadline", "place")

@@ -30,8 +30,12 @@ def settle(graph: Graph, limit: float) -> float:
         if tally.cost + added - hoped > limit:
             return NO_MOVE
     _start(graph)
+    may_retry = len(graph.tables.counts) > 0
     while tally.queued:
         _retime(graph, pop(graph))
+        if may_retry and not tally.queued:
+            may_retry = False
+            _retry_clashes(graph)
         least = tally.cost + tally.late_change + tally.penalty
         if tally.gains == 0 and tally.next_last != NONE:
             least += rate * max(tally.peak - tally.makespan, 0.0)
@@ -69,6 +73,14 @@ def _start(graph: Graph) -> None:
         node = nodes[graph.journal[entry]]
         if node.queued and node.way != NONE:
             push(graph, graph.journal[entry])
+
+
+@lean
+def _retry_clashes(graph: Graph) -> None:
+    """What a node clashed with may have moved on since."""
+    for entry in range(graph.tally.journaled):
+        if graph.nodes[graph.journal[entry]].clash > 0:
+            wake(graph, graph.journal[entry], True)
 
 
 @lean
