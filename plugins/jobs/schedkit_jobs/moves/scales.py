@@ -1,5 +1,6 @@
 """The sizes of things in an instance, from which temperatures and penalties follow."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class Scales(NamedTuple):
         return self.setup_effort + self.run_spread + self.hour_price * self.span or 1.0
 
 
+@functools.lru_cache(maxsize=1)
 def scales_of(plant: Plant) -> Scales:
     tables = plant.tables
     steps, ways, orders = tables.steps, tables.ways, tables.orders

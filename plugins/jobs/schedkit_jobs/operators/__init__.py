@@ -12,9 +12,6 @@ from schedkit_jobs.operators.redispatch import Redispatch
 from schedkit_jobs.operators.reinsert import reinsert
 from schedkit_jobs.plant import Plant
 
-# With more steps, a better dispatch rule gains more than the moves can, so it must come first.
-_HUGE = 3000
-
 
 def operators(plant: Plant) -> dict[str, Operator[JobsPlan]]:
     if not plant.keys:
@@ -23,12 +20,13 @@ def operators(plant: Plant) -> dict[str, Operator[JobsPlan]]:
         return {"critical path": path.CriticalPath(plant)}
     search = GraphSearch(plant)
     found: dict[str, Operator[JobsPlan]] = {"dispatch": Redispatch(search)}
-    for name, choice in CHOICES.items() if len(plant.keys) <= _HUGE else ():
+    for name, choice in CHOICES.items():
         found[f"reinsert {name}"] = functools.partial(reinsert, search, choice)
     return found
 
 
 def operator_share(plant: Plant) -> float:
+    """Only the critical path's search gains more in its time than annealing does."""
     if path.suits(plant):
         return 0.2 if flow.suits(plant) else 0.95
-    return float(len(plant.keys) > _HUGE)
+    return 0.0

@@ -13,14 +13,14 @@ _TRIES = 12
 class Redispatch:
     def __init__(self, search: GraphSearch) -> None:
         self._search, self._dispatcher = search, Dispatcher(search)
-        self._terms, self._rank = [3.0, 4.0, 1.0], Rank(math.inf, math.inf)
+        self._terms, self._rank = [1.0, 2.0, 0.2], Rank(math.inf, math.inf)
 
     def __call__(
         self, run: Run[Jobs, JobsPlan], solution: JobsPlan, size: float, /
     ) -> JobsPlan | None:
         search, found = self._search, None
         for _ in range(_TRIES):
-            terms = [term * math.exp(run.rng.gauss(0.0, 0.9)) for term in self._terms]
+            terms = [term * math.exp(run.rng.gauss(0.0, 0.6)) for term in self._terms]
             self._dispatcher.dispatch(apparent_tardiness_cost(search, *terms))
             run.spend(search.size)
             if search.rank < self._rank:

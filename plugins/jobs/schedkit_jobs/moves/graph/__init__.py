@@ -4,6 +4,7 @@ import numpy as np
 
 from schedkit.compiled import CompiledState, Floats, Ints, new_walker
 from schedkit_jobs.model import JobsPlan
+from schedkit_jobs.moves.graph.settle import HUGE
 from schedkit_jobs.moves.graph.state import Graph, Habits, empty, new_graph
 from schedkit_jobs.moves.graph.steps import Kind, load, steps
 from schedkit_jobs.moves.scales import Scales, scales_of
@@ -82,7 +83,8 @@ def _shares(plant: Plant, scales: Scales) -> dict[Kind, float]:
     tables = plant.tables
     has_routes, has_setups = len(tables.steps) > len(tables.orders), scales.setup_effort > 0
     return {
-        Kind.SHIFT: 2.0,
+        # In a plan that outgrows the processor's cache, near moves gain most for their time.
+        Kind.SHIFT: 30.0 if len(tables.steps) > HUGE else 2.0,
         Kind.RELOCATE: 2.0,
         Kind.SWAP: 2.0,
         Kind.SHIFT_BLOCK: 1.0,
@@ -92,7 +94,7 @@ def _shares(plant: Plant, scales: Scales) -> dict[Kind, float]:
         Kind.ORDER: 1.5 * has_routes,
         Kind.FOLLOW: 1.5 * has_routes,
         Kind.CRITICAL: 1.5,
-        Kind.REFRESH: 0.3 * bool(plant.resources),
+        Kind.REFRESH: 0.3,
     }
 
 

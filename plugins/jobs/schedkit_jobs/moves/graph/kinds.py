@@ -238,7 +238,7 @@ def _in_trouble(graph: Graph) -> int:
 
 @lean
 def refresh(graph: Graph, number: int) -> bool:
-    """Time a step again: a gap may have opened at its tool or crew."""
+    """Time a step again: a gap may have opened before it."""
     wake(graph, number, True)
     return True
 

@@ -12,6 +12,10 @@ from schedkit_jobs.tables import NOISE, NONE
 
 # Pauses and resources can make a saving this much larger than its forecast.
 _HOPE = 1.15
+# The nodes that a move may touch before it stops pulling ahead those that gain nothing by it.
+_EAGERNESS = 30
+# With more steps, a move may ripple only as far as its forecast gain pays for the time.
+HUGE = 2000
 
 
 @lean
@@ -23,16 +27,22 @@ def settle(graph: Graph, limit: float) -> float:
     if tally.cost - tally.gainable - rate * tally.makespan > limit:
         return NO_MOVE
     foresees = max(graph.habits.margin, limit, tally.gainable) < math.inf
-    hoped = math.inf
+    hoped, tally.eagerness = math.inf, _EAGERNESS if foresees else len(graph.nodes) + 1
+    reach = math.inf
     if foresees:
         saved, added = forecast(graph)
         hoped = _HOPE * saved + graph.habits.margin
         if tally.cost + added - hoped > limit:
             return NO_MOVE
+        if len(graph.best) > HUGE:
+            gain = max(saved - added - tally.cost, 0.0) / graph.habits.margin
+            reach = _EAGERNESS * (1 + gain)
     _start(graph)
     may_retry = len(graph.tables.counts) > 0
     while tally.queued:
         _retime(graph, pop(graph))
+        if tally.journaled > 2 * reach:
+            return NO_MOVE
         if may_retry and not tally.queued:
             may_retry = False
             _retry_clashes(graph)
@@ -164,7 +174,11 @@ def _tell_followers(graph: Graph, number: int, last: int) -> None:
         overlaps = after.setup_start < node.end or (
             after.tool != NONE and stays_mounted(graph, node.after)
         )
-        if overlaps or node.moved or after.cause == number:
+        if (
+            overlaps
+            or node.moved
+            or (after.cause == number and _is_worth_pulling(graph, node.after))
+        ):
             wake(graph, node.after, may_gain)
     if number == last and tables.steps[number].next != NONE:
         _tell(graph, number, number + 1, may_gain)
@@ -178,8 +192,15 @@ def _tell_followers(graph: Graph, number: int, last: int) -> None:
 @lean
 def _tell(graph: Graph, number: int, follower: int, may_gain: bool) -> None:
     other = graph.nodes[follower]
-    if other.cause == number or other.start < graph.nodes[number].finish:
+    waited = other.cause == number and _is_worth_pulling(graph, follower)
+    if waited or other.start < graph.nodes[number].finish:
         wake(graph, follower, may_gain)
+
+
+@lean
+def _is_worth_pulling(graph: Graph, number: int) -> bool:
+    """Where nothing late waits for it, slack is better left in place: it stops later ripples."""
+    return bool(graph.tally.journaled < graph.tally.eagerness or graph.pulls[number] > 0)
 
 
 @lean

@@ -28,7 +28,7 @@ TIMES = fields("setup_start start end", "way")
 # `late`, `makespan`, `last` and `clashes` are of the current plan. Most others are of one move.
 TALLY = fields(
     "late makespan cost late_change lost excess penalty peak gainable now",
-    "last clashes next_last journaled queued gains bumps unsaved touched",
+    "last clashes next_last journaled queued gains bumps unsaved touched eagerness",
 )
 # What a node may take from one of a higher key, instead of waiting for it.
 BUMPS_NOTHING, BUMPS_TOOLS, BUMPS_ALL = 0, 1, 2

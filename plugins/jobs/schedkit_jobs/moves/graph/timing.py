@@ -68,7 +68,7 @@ def time_group(graph: Graph, lead: int, last: int) -> None:
         _time_node(graph, number)
         if number == lead or gave_up or overdue(graph, number) == 0:
             number += 1
-        elif tries > 0:
+        elif tries > 0 and nodes[number].end <= tables.horizon:
             tries -= 1
             earlier = nodes[number - 1]
             time = nodes[number].start - tables.ways[earlier.way].max_wait
