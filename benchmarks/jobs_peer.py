@@ -1,4 +1,4 @@
-"""PyJobShop on one jobs instance. It runs in an environment that has PyJobShop, and prints the cost.
+"""PyJobShop on one jobs instance. It runs where PyJobShop is installed, and prints the cost.
 
 python benchmarks/jobs_peer.py FILE SECONDS
 

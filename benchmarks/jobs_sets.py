@@ -40,9 +40,10 @@ def main() -> None:
                 str(options.time_limit),
             ]
             peer = f"{float(subprocess.check_output(command, text=True)):,.0f}"
+        bound = results[0].bound or 0
         constructed = f"{first.cost:,.0f}" if first.feasible else "no plan"
         print(
-            f"| {path.stem} | {constructed} | {cost:,.0f} | {results[0].bound or 0:,.0f} | {peer} |",
+            f"| {path.stem} | {constructed} | {cost:,.0f} | {bound:,.0f} | {peer} |",
             flush=True,
         )
 
