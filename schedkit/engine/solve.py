@@ -24,6 +24,8 @@ from schedkit.engine.interrupt import interruptible
 DEFAULT_TIME_LIMIT = 10.0
 _SECONDS_TO_EXPLAIN = 0.6
 _CHECKS_TO_FINISH = 12
+# Of the time for those checks. A worker that is stopped before it hands in its plan loses it.
+_WORKERS_SHARE = 0.7
 
 
 def solve(
@@ -77,8 +79,10 @@ def solve(
                 _work(job, board, 0)
             else:
                 work = functools.partial(_work, job)
+                reserve = span.closes - job.span.closes if math.isfinite(span.closes) else 0.0
                 with ctrl_c.waits():
-                    processes.supervise(work, board, copies, job.span.closes)
+                    deadline = job.span.closes + _WORKERS_SHARE * reserve
+                    processes.supervise(work, board, copies, deadline)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))

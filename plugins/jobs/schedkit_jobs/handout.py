@@ -8,7 +8,7 @@ from schedkit.charts import Cell, Table
 from schedkit_jobs.book import Book
 from schedkit_jobs.cost import TOLERANCE, JobsEvaluator, Reading
 from schedkit_jobs.model import Jobs, JobsPlan
-from schedkit_jobs.waits import CLOSED, Waits
+from schedkit_jobs.waits import Waits
 
 _MOST_CAUSES = 3
 
@@ -84,7 +84,7 @@ def _bottleneck(book: Book, reading: Reading, late: dict[str, dict[str, float]])
     totals = defaultdict[str, float](float)
     for causes in late.values():
         for cause, hours in causes.items():
-            if cause in book.machines or cause in book.counts or cause == CLOSED:
+            if cause in book.machines or cause in book.counts:
                 totals[(cause in book.machines and book.machines[cause].group) or cause] += hours
     if totals:
         worst = max(totals, key=totals.__getitem__)
