@@ -25,7 +25,7 @@ DEFAULT_TIME_LIMIT = 10.0
 _SECONDS_TO_EXPLAIN = 0.6
 _CHECKS_TO_FINISH = 12
 # Of the time for those checks. A worker that is stopped before it hands in its plan loses it.
-_WORKERS_SHARE = 0.7
+_WORKERS_SHARE = 0.5
 
 
 def solve(
