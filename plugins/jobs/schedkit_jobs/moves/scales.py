@@ -21,8 +21,6 @@ class Scales(NamedTuple):
     """How much dearer a step is on a typical machine than on its cheapest."""
     hour_price: float
     """What it costs to put off a typical order by an hour, once it is late."""
-    queue: float
-    """The steps on a machine."""
 
     @property
     def setup_effort(self) -> float:
@@ -39,7 +37,7 @@ def scales_of(plant: Plant) -> Scales:
     tables = plant.tables
     steps, ways, orders = tables.steps, tables.ways, tables.orders
     if not len(steps):
-        return Scales(1.0, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0)
+        return Scales(1.0, 1.0, 0.0, 0.0, 0.0, 1.0)
     hours = float(np.mean(plant.shortest))
     staffed = np.mean(
         [
@@ -63,7 +61,6 @@ def scales_of(plant: Plant) -> Scales:
         *_typical_setup(plant),
         float(np.mean(np.median(costs, axis=0) - costs.min(axis=0))),
         price,
-        len(steps) / len(tables.machines),
     )
 
 
