@@ -28,9 +28,10 @@ _SHARES = {
     Kind.PAUSE: (0, 4),
 }
 # Beside 100 of those, where the order of changeovers counts for nothing, and for everything.
-_SPLICES, _BRIDGES = (40, 300), (1, 4)
+# A splice shifts whole segments, which takes long and seldom pays while stock has any say.
+_SPLICES, _BRIDGES = (2, 300), (1, 4)
 # In units of one set-up plus one order held until the next. The LP polish does what colder would.
-_HOTTEST, _COLDEST = (0.35, 1.3), (0.004, 0.01)
+_HOTTEST, _COLDEST = (0.35, 3.2), (0.004, 0.02)
 # Where changeovers are all that counts: in units of what sets a good one apart from the best.
 _HOTTEST_SPLICE, _COLDEST_SPLICE = 0.6, 0.06
 _SAMPLE = 2000
@@ -66,7 +67,7 @@ def regimes(plant: Plant) -> list[Regime]:
     ordering = spread / (spread + holding + late / 10) if spread else 0.0
     sequenced = any(line.changeovers for line in plant.lines)
     more = {
-        Kind.SPLICE: sequenced * (_SPLICES[0] + (_SPLICES[1] - _SPLICES[0]) * ordering**2),
+        Kind.SPLICE: sequenced * (_SPLICES[0] + (_SPLICES[1] - _SPLICES[0]) * ordering**4),
         Kind.BRIDGE: sequenced * (_BRIDGES[0] + (_BRIDGES[1] - _BRIDGES[0]) * ordering**2),
     }
 
