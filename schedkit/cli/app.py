@@ -7,6 +7,7 @@ import typer
 from schedkit.cli import study
 from schedkit.cli.check import check, report
 from schedkit.cli.instances import convert, generate, template
+from schedkit.cli.link import link
 from schedkit.cli.new_plugin import new_plugin
 from schedkit.cli.options import Debug, PluginFiles
 from schedkit.cli.plugins import plugins
@@ -43,12 +44,17 @@ def _before_any_command(
 
     \b
     To begin:
+      schedkit link EXPORTS... -o plant.toml
+      schedkit solve plant.toml -o plan.xlsx -o plan.html
+
+    \b
+    Or from an example:
       schedkit template PROBLEM -o plant.xlsx
       schedkit solve plant.xlsx -o plan.xlsx -o plan.html
     """
 
 
-for command in (solve, check, report, convert, template, generate, plugins):
+for command in (solve, check, report, link, convert, template, generate, plugins):
     app.command()(command)
 app.command("new-plugin")(new_plugin)
 app.add_typer(study.app, name="study")

@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 import schedkit
-from schedkit import files
 from schedkit.cli.failure import NO_PLAN, OK, debugging
 from schedkit.cli.options import AllRows, AsJson, Debug, InstanceFile, PluginFiles, ResultFile
-from schedkit.cli.outputs import PAGES, is_page, present
+from schedkit.cli.outputs import is_page, present, read_before_writing
 from schedkit.cli.streams import tell, working
 from schedkit.core.errors import InputError
 from schedkit.core.result import Result
@@ -54,8 +53,7 @@ def report(
     if not is_page(output):
         raise InputError(f"{output}: a report is a web page, so the name must end in .html")
     with working() as warned:
-        files.check_output(output, [file, result], Result, also=PAGES)
-        problem = schedkit.read(file)
+        problem = read_before_writing(file, [output], Result, result)
         recorded = schedkit.read_result(result, problem)
         checked = rechecked(problem, recorded)
         for warning in checked.warnings:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from schedkit.cli.streams import tell
-from schedkit.core.errors import InputError
+from schedkit.core.errors import InputError, condensed
 from schedkit.engine.workers import WorkerError
 
 OK, NO_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -37,7 +37,7 @@ def guarded() -> Iterator[None]:
 
 
 def tell_faults(error: InputError) -> None:
-    for fault in error.faults:
+    for fault in condensed(error.faults):
         tell(str(fault), "error")
 
 

@@ -17,12 +17,13 @@ from schedkit.cli.options import (
     Seed,
     settings_from,
 )
+from schedkit.cli.outputs import read_before_writing
 from schedkit.cli.streams import emit, tell, working
-from schedkit.core.atomic import write_atomically
 from schedkit.core.errors import InputError
 from schedkit.core.problem import Problem
 from schedkit.core.registry import registry
 from schedkit.core.schema import tables_of
+from schedkit.system.atomic import write_atomically
 
 _WHERE = "The format follows the extension; a folder means CSV files."
 
@@ -35,8 +36,7 @@ def convert(
 ) -> None:
     """Write an instance in another format."""
     with working():
-        files.check_output(output, [file], Problem)
-        _write(schedkit.read(file), output)
+        _write(read_before_writing(file, [output], Problem), output)
 
 
 def generate(

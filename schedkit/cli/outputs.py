@@ -7,7 +7,7 @@ from schedkit import files
 from schedkit.cli.failure import debugging
 from schedkit.cli.streams import console, emit, showing, working
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.problem import Problem
+from schedkit.core.problem import Problem, linked_files
 from schedkit.core.result import Result
 from schedkit.report import write_report
 from schedkit.report.contents import contents_of
@@ -17,6 +17,19 @@ PAGES = (".html", ".htm")
 
 def is_page(path: Path) -> bool:
     return path.suffix.lower() in PAGES
+
+
+def read_before_writing(
+    file: Path, outputs: Sequence[Path], item: type, other: Path | None = None
+) -> Problem:
+    """The instance, if the outputs can be written and harm neither it, its links nor `other`."""
+    also = PAGES if item is Result else ()
+    for output in outputs:
+        files.check_output(output, [file, *([other] if other else [])], item, also)
+    problem = files.read(file)
+    for output in outputs if linked_files(problem) else ():
+        files.check_output(output, linked_files(problem), item, also)
+    return problem
 
 
 def write_all(problem: Problem, result: Result, paths: Sequence[Path]) -> dict[Path, list[Fault]]:

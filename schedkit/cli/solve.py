@@ -19,7 +19,7 @@ from schedkit.cli.options import (
     Seed,
     settings_from,
 )
-from schedkit.cli.outputs import PAGES, present, write_all
+from schedkit.cli.outputs import present, read_before_writing, write_all
 from schedkit.cli.streams import tell, working
 from schedkit.core.clock import clock
 from schedkit.core.errors import Fault, InputError
@@ -94,9 +94,7 @@ def solve(
         time_limit = DEFAULT_TIME_LIMIT
     with ExitStack() as to_the_end:
         with working() as warned:
-            for output in outputs or ():
-                files.check_output(output, [file, *([start] if start else [])], Result, also=PAGES)
-            problem = schedkit.read(file)
+            problem = read_before_writing(file, outputs or (), Result, start)
             earlier = schedkit.read_result(start, problem, stale_ok=True) if start else None
             until = None if freeze_until is None else _hours(freeze_until, problem)
             reading = clock.now() - began

@@ -1,9 +1,15 @@
 """What goes wrong because of the input, as opposed to a bug."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
+
+# Up to this many rows with one cause get a line each.
+_FEW_ROWS, _FEW_VALUES = 2, 5
+_VALUE = re.compile(r"""'[^']*'|"[^"]*"|-?\d(?:[\d.,:e+-]*\d)?""")
+_ADVICE = re.compile(r"; did you mean .*|; write .*|: it could be .*")
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,8 @@ class Fault:
     column: str | None = None
     file: str | None = None
     cell: str | None = None
+    header: str | None = None
+    """What a linked file calls the column."""
 
     @classmethod
     def for_rows(cls, rows: Sequence[int], message: str, table: str, column: str) -> list[Self]:
@@ -35,6 +43,7 @@ class Fault:
             self.table and f"table {self.table}",
             self.row and f"row {self.row}",
             self.column and f"{'column' if self.table else 'setting'} {self.column}",
+            self.header and f"header {self.header!r}",
             self.cell and f"cell {self.cell}",
         )
         place = ", ".join(part for part in parts if part)
@@ -49,7 +58,7 @@ class InputError(Exception):
         super().__init__(*self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        return "\n".join(map(str, condensed(self.faults)))
 
 
 class InputWarning(UserWarning):
@@ -58,6 +67,40 @@ class InputWarning(UserWarning):
 
 class SolverError(Exception):
     """A native solver failed. The run keeps its best plan and reports this as a warning."""
+
+
+def condensed(faults: Iterable[Fault]) -> list[Fault]:
+    """One fault for all the rows of a column that have the same cause."""
+    groups: dict[object, list[Fault]] = {}
+    for fault in faults:
+        cause = _VALUE.sub("", _ADVICE.sub("", fault.message))
+        key = (fault.file, fault.table, fault.column, cause) if fault.row else fault
+        groups.setdefault(key, []).append(fault)
+    lines = []
+    for group in groups.values():
+        alike: dict[str, list[Fault]] = {}
+        for fault in group:
+            alike.setdefault(fault.message, []).append(fault)
+        has_own_advice = len(alike) <= _FEW_VALUES and any("?" in message for message in alike)
+        for own in alike.values() if has_own_advice else [group]:
+            lines += [_with_count(own)] if len(own) > _FEW_ROWS else own
+    return lines
+
+
+def _with_count(faults: Sequence[Fault]) -> Fault:
+    first, *others = faults
+    rows = list(dict.fromkeys(str(fault.row) for fault in others))
+    shown = set(_VALUE.findall(first.message))
+    values = ([v for v in _VALUE.findall(one.message) if v not in shown] for one in others)
+    listed = list(dict.fromkeys(own[0] for own in values if own))
+    what = "rows" if len(rows) == len(others) else "cells, in rows"
+    message = f"{first.message.rstrip('.')}{'' if first.message.endswith('?') else '.'}"
+    message += f" The same holds for {len(others):,} more {what}: {_first_few(rows)}"
+    return replace(first, message=message + (f" ({_first_few(listed)})" if listed else ""))
+
+
+def _first_few(words: Sequence[str]) -> str:
+    return ", ".join([*words[:_FEW_VALUES], *["…"] * (len(words) > _FEW_VALUES)])
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

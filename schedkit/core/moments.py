@@ -1,5 +1,6 @@
 """`moment` columns: from dates to hours and days, back, and from one calendar to another."""
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,9 +9,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from schedkit.core.dates import as_datetime, date_text, is_date, read_date
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.schema import Column, moments_of, shapes_of, tables_of
+from schedkit.core.schema import Column, Shape, moments_of, shapes_of, tables_of
+from schedkit.dates import Stretch, as_datetime, date_text, is_date, read_date
 
 Model = TypeVar("Model", bound=BaseModel)
 Place = tuple[str | None, int | None, str | None]
@@ -51,15 +52,23 @@ def counts_days(column: Column) -> bool:
 
 def count(when: date, origin: datetime, column: Column) -> float:
     """The date in the column's unit. Raises ValueError with a sentence for the user."""
+    when = _day_meant(when, column)
     exact = as_datetime(when)
     if exact.tzinfo and not origin.tzinfo:
         raise ValueError(f"{date_text(when)} has a time zone, but start_date has none")
     hours = (exact.replace(tzinfo=exact.tzinfo or origin.tzinfo) - origin) / _HOUR
     if not counts_days(column):
         return hours + 24 if column.closes and not isinstance(when, datetime) else hours
+    exact = origin + hours * _HOUR if exact.tzinfo else exact
     if exact.time() == time.min:  # Exports write a bare day as its midnight.
         return (exact.date() - origin.date()).days + 1
     return math.ceil(hours / 24) if hours else 1
+
+
+def _day_meant(when: date, column: Column) -> date:
+    """What is due in a month or a week is due at its end."""
+    is_due = column.closes or counts_days(column)
+    return when.last if isinstance(when, Stretch) and is_due else when
 
 
 def clock_time(number: float, origin: datetime, column: Column) -> date | None:
@@ -79,6 +88,7 @@ class Calendar:
         self.origin: datetime | BadCell | None = origin
         self.counted: dict[Place, str] = {}
         """For each date, what it came to, in words."""
+        self._known: dict[object, tuple[Counted, str]] = {}
         self._told: set[tuple[str | None, str]] = set()
         self._takes_start_date = True
 
@@ -92,11 +102,7 @@ class Calendar:
             self._takes_start_date = not hasattr(model, "kind")
         resolved = self._record(model, data, None, None)
         for table, row_type in tables_of(model).items():
-            dated = any(
-                s.column.moment or s.kind in ("date", "datetime")
-                for s in shapes_of(row_type).values()
-            )
-            if dated and isinstance(data.get(table), list | tuple):
+            if _dated_shapes(row_type) and isinstance(data.get(table), list | tuple):
                 resolved[table] = [
                     self._row(row_type, row, table, number)
                     for number, row in enumerate(data[table], 1)
@@ -107,6 +113,8 @@ class Calendar:
         return DateColumns(frozenset((table, column) for table, _, column in self.counted))
 
     def _row(self, row_type: type[BaseModel], row: object, table: str, number: int) -> object:
+        if type(row) is dict:
+            return self._record(row_type, row, table, number)
         if isinstance(row, row_type) and type(row) is not row_type:
             row = {name: getattr(row, name) for name in row.model_fields_set}
         return self._record(row_type, row, table, number) if isinstance(row, Mapping) else row
@@ -115,7 +123,7 @@ class Calendar:
         self, model: type[BaseModel], data: Mapping[str, Any], table: str | None, row: int | None
     ) -> dict[str, Any]:
         resolved = dict(data)
-        for name, shape in shapes_of(model).items():
+        for name, shape in _dated_shapes(model).items():
             if shape.kind in ("date", "datetime") and name in data:
                 resolved[name] = _plain_date(data[name], shape.kind == "datetime")
             elif shape.column.moment and is_date(data.get(name)):
@@ -125,13 +133,19 @@ class Calendar:
     def _moment(
         self, value: object, column: Column, table: str | None, row: int | None, name: str
     ) -> float | BadCell:
+        key = table, name, type(value), value  # Long tables repeat few dates.
         try:
-            when = read_date(value)
-            if isinstance(self.origin, datetime):
+            if isinstance(self.origin, datetime) and (
+                key not in self._known or type(value) is Stretch
+            ):
+                when = _day_meant(read_date(value), column)
                 number = count(when, self.origin, column)
                 unit = "day" if counts_days(column) else "hour"
-                self.counted[table, row, name] = f"{date_text(when)} is {unit} {number:g}"
-                return Counted(number)
+                self._known[key] = Counted(number), f"{date_text(when)} is {unit} {number:g}"
+            if key in self._known:
+                counted, self.counted[table, row, name] = self._known[key]
+                return counted
+            when = read_date(value)
         except ValueError as error:
             return BadCell(str(error))
         if self.origin is not None or (table, name) in self._told:
@@ -143,6 +157,12 @@ class Calendar:
             f"{date_text(when)} is a date, and dates need the instance's setting start_date "
             "(the date and time of hour 0)"
         )
+
+
+@functools.cache
+def _dated_shapes(model: type[BaseModel]) -> dict[str, Shape]:
+    shapes = shapes_of(model).items()
+    return {name: s for name, s in shapes if s.column.moment or s.kind in ("date", "datetime")}
 
 
 def bad_cells(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -217,4 +237,6 @@ def _plain_date(value: object, with_time: bool) -> object:
         when = read_date(value)
     except ValueError as error:
         return BadCell(str(error))
+    if isinstance(when, Stretch):
+        when = date(when.year, when.month, when.day)
     return as_datetime(when) if with_time else when

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import PrivateAttr, ValidationInfo, model_validator
 
 from schedkit.core.errors import Fault, InputError
+from schedkit.core.moments import Calendar
 from schedkit.core.schema import Column, Record
+from schedkit.core.tables import plain_tables, with_name_tables
 from schedkit.core.validation import duplicate_faults, raw_tables, reference_faults
 
 
@@ -25,9 +28,12 @@ class Frozen:
 
 @dataclass(frozen=True)
 class Places:
-    """Where in its file each of an instance's doubts stands. No part of equality."""
+    """Where an instance came from. No part of equality."""
 
     located: Mapping[Fault, Fault] = field(default_factory=dict, compare=False)
+    """Each of its doubts, with its place in the file."""
+    linked: tuple[Path, ...] = field(default=(), compare=False)
+    """The files that its links read."""
 
 
 class Problem(Record):
@@ -50,6 +56,14 @@ class Problem(Record):
     def faults(self) -> Iterable[Fault]:
         """Override to report what types, keys and references cannot express."""
         return ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_tables(cls, data: Any, info: ValidationInfo) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        from_file = isinstance(info.context, Calendar)
+        return with_name_tables(cls, data if from_file else plain_tables(cls, data))
 
     @model_validator(mode="after")
     def _check_tables(self) -> Self:
@@ -90,3 +104,7 @@ def plan_faults(problem: Problem, plan: Solution) -> list[Fault]:
 def located(problem: Problem, fault: Fault) -> Fault:
     """The fault with its place in the file that the instance came from."""
     return problem._places.located.get(fault, fault)
+
+
+def linked_files(problem: Problem) -> tuple[Path, ...]:
+    return problem._places.linked

@@ -3,11 +3,12 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import Field, SerializeAsAny
+from pydantic import Field, InstanceOf, SerializeAsAny
 
 from schedkit.core.charts import Lines, Table
 from schedkit.core.evaluation import Violation
 from schedkit.core.moments import origin_of, shifted
+from schedkit.core.notebook import frames_of, html_of
 from schedkit.core.problem import Problem, Solution
 from schedkit.core.schema import Record
 
@@ -67,12 +68,21 @@ class Result(Record):
     """What the algorithm had to report besides the plan."""
     tables: tuple[Table, ...] = ()
     """What follows from the plan, such as when each order is ready."""
+    instance: InstanceOf[Problem] | None = Field(default=None, exclude=True, repr=False)
+    """If the instance has links: its data as they were read, since exports change."""
 
     def plan_for(self, problem: Problem) -> Solution | None:
         """The plan at the same clock times, in hours from that instance's `start_date`."""
         if self.plan is None:
             return None
         return shifted(self.plan, self.start_date, origin_of(problem))
+
+    def frames(self) -> dict[str, Any]:
+        """The plan's tables, `tables`, `costs`, `violations` and `trace`, as DataFrames."""
+        return frames_of(self)
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def feasible(self) -> bool:
@@ -92,3 +102,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)

@@ -1,9 +1,9 @@
 """Rows, columns, and the layout that readers, writers and templates derive from them."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import Enum
 from operator import attrgetter
 from types import NoneType, UnionType
@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Union, get_
 from pydantic import BaseModel, ConfigDict, StringConstraints, ValidationError
 from pydantic.fields import FieldInfo
 
-from schedkit.core.dates import is_date
+from schedkit.core.native import PLAIN_TYPES, plain_value
+from schedkit.dates import is_date
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Kind = Literal["text", "number", "flag", "choice", "date", "datetime", "other"]
 TIME_OF_DAY = "hh:mm"
 """The unit of a column of text that also takes a spreadsheet's times."""
+_HOURS = "number", "h"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Column:
     `refers_to` names the table whose key must hold the value. `moment` marks a point in time,
     counted in hours from the start of the horizon or in days from day 1, as `unit` says.
     A date without a time means the start of that day, or its end if the moment `closes` something.
+    `draws_on` is a looser `refers_to`, for a name from any text column of that table, such as a
+    machine or its group. The problem's `faults` must check it.
     """
 
     meaning: str = ""
@@ -34,6 +38,12 @@ class Column:
     refers_to: str | None = None
     moment: bool = False
     closes: bool = False
+    draws_on: str | None = None
+
+    @property
+    def source(self) -> str | None:
+        """The table whose names it uses."""
+        return self.refers_to or self.draws_on
 
 
 class Record(BaseModel):
@@ -69,6 +79,8 @@ class Row(Record):
     if not TYPE_CHECKING:
 
         def __init__(self, /, **cells):
+            if not PLAIN_TYPES.issuperset(map(type, cells.values())):
+                cells = plain_record(type(self), cells)
             try:
                 self.__pydantic_validator__.validate_python(cells, self_instance=self)
             except ValidationError as error:
@@ -122,6 +134,15 @@ def shapes_of(model: type[BaseModel]) -> dict[str, Shape]:
 @functools.cache
 def moments_of(model: type[BaseModel]) -> dict[str, Column]:
     return {name: shape.column for name, shape in shapes_of(model).items() if shape.column.moment}
+
+
+def plain_record(model: type[BaseModel], record: Mapping[str, Any]) -> dict[str, Any]:
+    """With Python's own types for those of numpy and pandas, and hours for a length of time."""
+    cells = {name: plain_value(value) for name, value in record.items()}
+    for name, shape in shapes_of(model).items():
+        if isinstance(cells.get(name), timedelta) and (shape.kind, shape.column.unit) == _HOURS:
+            cells[name] /= timedelta(hours=1)
+    return cells
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from schedkit.core.errors import Fault, InputError, closest, did_you_mean
-from schedkit.core.moments import BadCell, Calendar, Place
+from schedkit.core.moments import BadCell, Calendar, Counted, Place
 from schedkit.core.schema import Shape, column_of, moments_of, shapes_of, tables_of
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -20,7 +20,11 @@ RawTables = Mapping[str, Sequence[Mapping[str, Any]]]
 LARGEST_NUMBER = 1e15
 MISSPELLING = 0.75
 _MOST_SUGGESTIONS = 50
-_ORDINARY: dict[str, set[type]] = {"text": {str}, "number": {int, float}, "flag": {bool, str}}
+_ORDINARY: dict[str, set[type]] = {
+    "text": {str},
+    "number": {int, float, Counted},
+    "flag": {bool, str},
+}
 _ABSENT = "\0absent"
 
 

@@ -1,5 +1,6 @@
 """`check` and `generate`: the calls that need no search."""
 
+import operator
 from collections.abc import Mapping
 from random import Random
 from typing import Any
@@ -13,6 +14,7 @@ from schedkit.core.problem import (
     Problem,
     Settings,
     Solution,
+    linked_files,
     located,
     plan_faults,
     with_frozen,
@@ -49,6 +51,7 @@ def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> R
     handout = plugin.handout(problem, solution) if plugin.offers("handout") else Handout(solution)
     doubts = [str(located(problem, doubt)) for doubt in plugin.doubts(problem)]
     tolerated = [f"{one.message} That is within the tolerance." for one in verdict.tolerated]
+    unit = getattr(problem, "quantity_unit", None)
     return Result(
         problem=plugin.name,
         status="unknown" if violations else "feasible",
@@ -61,9 +64,10 @@ def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> R
         only_past_broken=bool(violations) and set(violations) <= set(verdict.past),
         service=handout.service,
         all_made=handout.all_made,
-        remarks=tuple(handout.remarks),
+        remarks=(*handout.remarks, *([f"Quantities are in {unit}."] if unit else [])),
         warnings=(*doubts, *tolerated[:_MOST_TOLERATED]),
         tables=tuple(handout.tables),
+        instance=problem if linked_files(problem) else None,
     )
 
 
@@ -73,5 +77,7 @@ def generate(problem: str, *, seed: int = 1, settings: Mapping[str, Any] | None 
     if not plugin.offers("generate"):
         raise InputError(f"the {problem} plugin has no generator")
     model = plugin.settings.get("generate", Settings)
-    instance: Problem = plugin.generate(Random(seed), read_settings(model, settings, problem))
+    instance: Problem = plugin.generate(
+        Random(operator.index(seed)), read_settings(model, settings, problem)
+    )
     return instance

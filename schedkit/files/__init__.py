@@ -2,31 +2,34 @@
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from schedkit.core.atomic import write_atomically
-from schedkit.core.dates import HOW_TO_WRITE, is_date, read_date
 from schedkit.core.errors import InputError
 from schedkit.core.moments import count, origin_of
-from schedkit.core.problem import Problem
+from schedkit.core.native import frame_columns, is_frame, is_nan, plain_value
+from schedkit.core.problem import Problem, linked_files
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
 from schedkit.core.schema import Column
-from schedkit.files import csv_files, paths, template
+from schedkit.dates import HOW_TO_WRITE, is_date, read_date
+from schedkit.files import paths
 from schedkit.files.builtin import Workbook
-from schedkit.files.documents import Json, Toml, json_text
-from schedkit.files.export import exported, json_form
+from schedkit.files.formats import csv_files
+from schedkit.files.formats.cells import Sheet
+from schedkit.files.formats.documents import Json, Toml, json_text
+from schedkit.files.formats.messages import reading
+from schedkit.files.formats.workbook_writer import write_sheets
+from schedkit.files.formats.yaml_format import Yaml
 from schedkit.files.instances import read_instance
 from schedkit.files.paths import Where, check_output
 from schedkit.files.results import read_saved
-from schedkit.files.sheet import Sheet
-from schedkit.files.text import reading
-from schedkit.files.to_sheets import instance_sheets, result_sheets
-from schedkit.files.workbook_writer import write_sheets
-from schedkit.files.yaml_format import Yaml
+from schedkit.files.sheets import template
+from schedkit.files.sheets.to_sheets import instance_sheets, result_sheets
+from schedkit.files.values.export import exported, json_form
+from schedkit.system.atomic import write_atomically
 
 __all__ = [
     "check_output",
@@ -40,13 +43,17 @@ __all__ = [
 ]
 
 
-def read(path: Where) -> Problem:
-    """Read an instance: JSON, YAML, TOML, xlsx, a folder of CSV files, or a plugin's format.
+def read(path: Where | Mapping[str, Any]) -> Problem:
+    """Read an instance: JSON, YAML, TOML, a workbook, a folder of CSV files, or a plugin's format.
 
+    A mapping is read as such a file is, and its tables may be DataFrames.
     Raises InputError with every fault and its place. Unused input gives an InputWarning.
     """
-    with reading(os.fspath(path)), _without_collecting():
-        return read_instance(paths.load(Path(path), single_csv=False))
+    with _without_collecting():
+        if isinstance(path, Mapping):
+            return read_instance({key: _as_read(key, value) for key, value in path.items()})
+        with reading(os.fspath(path)):
+            return read_instance(paths.load(Path(path), single_csv=False), Path(path).parent)
 
 
 def read_result(path: Where, problem: Problem, stale_ok: bool = False) -> Result:
@@ -64,6 +71,8 @@ def write(item: Problem | Result, path: Where) -> None:
         raise TypeError(f"write takes a Problem or a Result, not {type(item).__name__}")
     with reading(os.fspath(path)):
         found, data = paths.writer_for(path), exported(item)
+        if problem := item if isinstance(item, Problem) else item.instance:
+            paths.spare_inputs(path, linked_files(problem), is_folder=found is None)
         if found is not None and not isinstance(found, Workbook):
             write_atomically(Path(path), paths.encode(found, data))
         elif isinstance(item, Problem):
@@ -122,6 +131,18 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def _as_read(name: str, value: Any) -> Any:
+    """A DataFrame is a sheet whose header is row 0, so that its rows count from 1."""
+    if is_frame(value):
+        columns = ([header, *cells] for header, cells in frame_columns(value))
+        return Sheet(str(name), [list(row) for row in zip(*columns, strict=True)], is_frame=True)
+    if isinstance(value, Mapping):
+        return {key: _as_read(key, item) for key, item in value.items() if not is_nan(item)}
+    if isinstance(value, list | tuple):
+        return [_as_read(name, item) for item in value]
+    return plain_value(value)
 
 
 def _save(sheets: list[Sheet], path: Where, workbook: bool) -> None:

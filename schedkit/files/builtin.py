@@ -7,24 +7,32 @@ from schedkit.core.errors import InputError
 from schedkit.core.hooks import hookimpl
 from schedkit.core.plugin import FileFormat
 from schedkit.core.registry import registry
-from schedkit.files.documents import Json, Toml
+from schedkit.files.formats.documents import Json, Toml
+from schedkit.files.formats.workbook_writer import write_sheets
+from schedkit.files.formats.workbooks import read_sheets
+from schedkit.files.formats.yaml_format import Yaml
 from schedkit.files.instances import instance_draft
-from schedkit.files.to_sheets import instance_sheets
-from schedkit.files.workbook_reader import read_sheets
-from schedkit.files.workbook_writer import write_sheets
-from schedkit.files.yaml_format import Yaml
+from schedkit.files.sheets.to_sheets import instance_sheets
 
 
-class Workbook(FileFormat):
+class AnyWorkbook(FileFormat):
     """`read` and `write` use its sheets directly, to name cells and to hold results too."""
-
-    suffixes = (".xlsx", ".xlsm")
 
     def decode(self, content: bytes) -> dict[str, Any]:
         model, draft = instance_draft(read_sheets(content))
         if draft.remarks.faults:
             raise InputError(*draft.remarks.faults)
+        draft.tidy(model)
         return {"problem": model.kind, **draft.data}
+
+
+class OtherWorkbook(AnyWorkbook):
+    suffixes = (".xls", ".xlsb", ".ods")
+    yields_name = True
+
+
+class Workbook(AnyWorkbook):
+    suffixes = (".xlsx", ".xlsm")
 
     def encode(self, data: Mapping[str, Any]) -> bytes:
         return write_sheets(instance_sheets(registry().plugin(data["problem"]).problem, data))
@@ -32,4 +40,4 @@ class Workbook(FileFormat):
 
 @hookimpl
 def schedkit_formats() -> list[FileFormat]:
-    return [Json(), Yaml(), Toml(), Workbook()]
+    return [Json(), Yaml(), Toml(), Workbook(), OtherWorkbook()]

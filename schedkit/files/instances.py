@@ -1,6 +1,10 @@
 """From a file's content to an instance."""
 
+import json
+import re
 from collections.abc import Sequence
+from datetime import date, timedelta
+from pathlib import Path
 from typing import Any
 
 from schedkit.core.errors import Fault, InputError
@@ -9,24 +13,38 @@ from schedkit.core.problem import Places, Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import FORMAT
 from schedkit.core.schema import shapes_of, tables_of
-from schedkit.files.draft import Draft
-from schedkit.files.from_sheets import gather, refuse_serial_dates, sheet_named
-from schedkit.files.listing import Remarks
-from schedkit.files.numbers import readings
-from schedkit.files.settings_sheet import read_settings
-from schedkit.files.sheet import Sheet, is_blank
-from schedkit.files.text import fold, in_file, match_name, name_text
+from schedkit.dates import readings as date_readings
+from schedkit.files.formats.cells import Sheet, is_blank
+from schedkit.files.formats.messages import in_file, no_instance
+from schedkit.files.links.tables import count_once, resolve
+from schedkit.files.sheets.draft import Draft
+from schedkit.files.sheets.found import Remarks
+from schedkit.files.sheets.from_sheets import gather, sheet_named
+from schedkit.files.sheets.settings_sheet import read_settings
+from schedkit.files.values.names import fold, match_name, name_text
+from schedkit.files.values.numbers import readings
+from schedkit.files.values.spellings import respell, stray_names
 
 _A_RESULT = "is a result, not an instance"
+_TODAY = re.compile(r"(today|tomorrow)( .+)?")
 
 
-def read_instance(content: dict[str, Any] | list[Sheet]) -> Problem:
+def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) -> Problem:
+    """Links count from `folder`."""
+    if (kept := _kept_instance(content)) is not None:
+        content = kept
     model, draft = instance_draft(content)
+    start = _start_date(draft.data) if "start_date" in model.model_fields else None
+    linked = resolve(model, draft, folder, start) if kept is None else []
     draft.tidy(model)
-    refuse_serial_dates(model, draft, draft.data.get("start_date"))
+    respell(model, draft.data, model, draft.data)
+    draft.refuse_lookalikes(model, draft.data.get("start_date"))
+    count_once(model, draft)
+    draft.doubt(stray_names(model, draft.data))
     problem = draft.build(model)
     doubts = registry().plugin(model.kind).doubts(problem)
-    problem._places = Places({doubt: in_file(draft.locate(doubt)) for doubt in doubts})
+    located = {doubt: in_file(draft.locate(doubt)) for doubt in doubts}
+    problem._places = Places(located, tuple(path.absolute() for path in linked))
     return problem
 
 
@@ -45,6 +63,38 @@ def instance_draft(content: dict[str, Any] | list[Sheet]) -> tuple[type[Problem]
     if "format" not in model.model_fields:
         check_format(take(draft.data, "format"))
     return model, draft
+
+
+def saved_record(sheet: Sheet) -> dict[str, Any] | None:
+    """The JSON on a result's hidden sheet. None if it is damaged."""
+    pieces = (str(next(iter(line.cells.values())))[1:-1] for line in list(sheet.lines())[1:])
+    try:
+        record = json.loads("".join(pieces))
+    except (ValueError, RecursionError):
+        return None
+    return record if isinstance(record, dict) else None
+
+
+def _kept_instance(content: dict[str, Any] | list[Sheet]) -> dict[str, Any] | None:
+    """The one in the result of an instance with links."""
+    if isinstance(content, list):
+        sheet = sheet_named(content, "summary") and sheet_named(content, "record")
+        content = (saved_record(sheet) if sheet else None) or {}
+    kept = content.get("instance") if "violations" in content else None
+    return kept if isinstance(kept, dict) else None
+
+
+def _start_date(data: dict[str, Any]) -> date | None:
+    """Puts the date for `today`, and returns what it is if that can be told already."""
+    key = next((key for key in data if match_name(key, ["start_date"])), "start_date")
+    given = data.get(key)
+    if isinstance(given, str) and (match := _TODAY.fullmatch(given.strip().lower())):
+        day = date.today() + timedelta(days=match[1] == "tomorrow")
+        given = data[key] = f"{day}{match[2] or ''}"
+    try:
+        return date_readings(given)[0]
+    except ValueError:
+        return None
 
 
 def without_annotations(data: dict[str, Any]) -> dict[str, Any]:
@@ -79,9 +129,7 @@ def _settings(sheets: Sequence[Sheet]) -> dict[str, Any]:
     sheet = sheet_named(sheets, "schedkit_settings", "settings")
     if sheet is None:
         names = ", ".join(repr(sheet.name) for sheet in sheets[:20])
-        raise InputError(
-            f"has no sheet or CSV file named 'settings', to say which problem it is; it has {names}"
-        )
+        raise no_instance(f"it has {names}, but none named 'settings'")
     models = _models().values()
     known = dict.fromkeys(["problem", *(name for model in models for name in shapes_of(model))])
     return read_settings(sheet, known, Remarks()).rows[0]

@@ -12,18 +12,18 @@ from schedkit.core.errors import InputError, did_you_mean
 from schedkit.core.plugin import FileFormat
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
-from schedkit.files import csv_files, limits
-from schedkit.files.builtin import Workbook
-from schedkit.files.documents import Json
-from schedkit.files.export import exported, json_form
-from schedkit.files.sheet import Sheet
-from schedkit.files.text import reading
-from schedkit.files.workbook_reader import read_sheets
+from schedkit.files.builtin import AnyWorkbook, Workbook
+from schedkit.files.formats import csv_files, limits
+from schedkit.files.formats.cells import Sheet
+from schedkit.files.formats.documents import Json
+from schedkit.files.formats.messages import no_instance, reading
+from schedkit.files.formats.workbooks import read_sheets
+from schedkit.files.values.export import exported, json_form
 
 Where = str | PathLike[str]
 
 _ADVICE = {
-    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "use .xlsx instead"),
+    ".numbers": "use .xlsx instead",
     ".xlsm": "use .xlsx instead",
     ".csv": "CSV files go in a folder, one for each table: give a name without an extension",
 }
@@ -40,11 +40,11 @@ def load(path: Path, single_csv: bool) -> dict[str, Any] | list[Sheet]:
     content = limits.read_bytes(path)
     if found is None and re.match(rb"(\xef\xbb\xbf)?\s*\{", content):
         found = Json()
-    if found is None and path.suffix.lower() == ".csv":
-        raise InputError("is one table; an instance is a folder of CSV files, so give the folder")
+    if found is None and path.suffix.lower() in csv_files.SUFFIXES:
+        raise no_instance("it is one table. For a folder of CSV files, give the folder")
     if found is None:
         raise _unknown(path, list(registry().formats))
-    if isinstance(found, Workbook):
+    if isinstance(found, AnyWorkbook):
         return read_sheets(content)
     try:
         data = found.decode(content)
@@ -103,6 +103,11 @@ def check_output(path: Where, inputs: Sequence[Path], item: type, also: Sequence
             _check_writable(target, is_folder)
         except OSError as error:
             raise InputError(f"cannot write: {error.strerror}") from None
+
+
+def spare_inputs(path: Where, inputs: Sequence[Path], is_folder: bool) -> None:
+    with reading(os.fspath(path)), suppress(OSError):
+        _check_inputs(Path(path), is_folder, inputs)
 
 
 def _check_inputs(target: Path, is_folder: bool, inputs: Sequence[Path]) -> None:

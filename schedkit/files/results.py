@@ -1,36 +1,50 @@
 """From a file's content to a result. Only the plan has to be there."""
 
-import json
 import math
+import warnings
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from pydantic import ValidationError
 
-from schedkit.core.dates import as_datetime, date_text, read_date
-from schedkit.core.errors import Fault, InputError, closest
+from schedkit.core.errors import Fault, InputError, InputWarning, closest
 from schedkit.core.moments import origin_of, shifted
 from schedkit.core.problem import Problem, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
 from schedkit.core.schema import shapes_of, tables_of
 from schedkit.core.validation import MISSPELLING, duplicate_faults, raw_tables, reference_faults
-from schedkit.files.clock_columns import HALF_A_MINUTE, has_clock_times, implied_origin, reconcile
-from schedkit.files.draft import Draft
-from schedkit.files.from_sheets import (
+from schedkit.dates import as_datetime, date_text, read_date
+from schedkit.files.formats.cells import Sheet, is_blank
+from schedkit.files.formats.messages import warn
+from schedkit.files.instances import (
+    check_format,
+    kind_named,
+    read_instance,
+    saved_record,
+    take,
+    without_annotations,
+)
+from schedkit.files.sheets.draft import Draft
+from schedkit.files.sheets.found import Remarks
+from schedkit.files.sheets.from_sheets import (
     gather,
     own_name,
-    refuse_serial_dates,
     sheet_named,
 )
-from schedkit.files.instances import check_format, kind_named, take, without_annotations
-from schedkit.files.listing import Remarks
-from schedkit.files.printouts import LIST_PREFIX
-from schedkit.files.settings_sheet import read_settings
-from schedkit.files.sheet import Sheet, is_blank
-from schedkit.files.text import match_name, warn
-from schedkit.files.tidy import tidy
-from schedkit.files.to_sheets import RESULT_SHEETS
+from schedkit.files.sheets.printouts import LIST_PREFIX
+from schedkit.files.sheets.settings_sheet import read_settings
+from schedkit.files.sheets.to_sheets import RESULT_SHEETS
+from schedkit.files.values.clock_columns import (
+    HALF_A_MINUTE,
+    has_clock_times,
+    implied_origin,
+    reconcile,
+)
+from schedkit.files.values.names import match_name
+from schedkit.files.values.spellings import respell
+from schedkit.files.values.tidy import tidy
 
 _NO_PLAN = "holds no plan"
 
@@ -42,6 +56,9 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
         head, draft = _split_document(content, model, problem)
     else:
         head, draft = _split_sheets(content, model, problem)
+    kept = head.pop("instance", None)
+    if kept is not None and not stale_ok:
+        head["instance"] = _instance_then(kept, problem)
     if draft is None:
         if stale_ok or head.get("status") not in ("infeasible", "unknown"):
             raise InputError(_NO_PLAN)
@@ -49,7 +66,8 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
     draft.tidy(model)
     own = _start_date(head) or implied_origin(model, draft.data)
     origin = origin_of(problem)
-    refuse_serial_dates(model, draft, own or origin)
+    respell(model, draft.data, type(problem), vars(problem))
+    draft.refuse_lookalikes(model, own or origin)
     faults = reconcile(model, draft.data, own or origin)
     rows = raw_tables(model, draft.data)
     faults += duplicate_faults(model, rows)
@@ -75,6 +93,22 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
         if result.freeze_until is not None:
             return result.model_copy(update={"freeze_until": result.freeze_until + hours})
     return result
+
+
+def _instance_then(kept: object, problem: Problem) -> Problem | None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            then = read_instance({"instance": kept, "violations": []})
+    except InputError:
+        warn(Fault("cannot be read, and is ignored", column="instance"))
+        return None
+    if then != problem:
+        warn(
+            "was made from other data than the instance now has; "
+            "to see it against its own, give this file as the instance too"
+        )
+    return then
 
 
 def _split_document(
@@ -108,11 +142,9 @@ def _split_sheets(
         sheets = [sheet for sheet in sheets if not sheet.name.startswith(LIST_PREFIX)]
         _check_head(head, problem)
     if record := sheet_named(sheets, own_name("record", model)):
-        pieces = (str(next(iter(line.cells.values())))[1:-1] for line in list(record.lines())[1:])
-        try:
-            head = json.loads("".join(pieces)) | head
-        except (ValueError, TypeError, RecursionError):
+        if (saved := saved_record(record)) is None:
             warn(record.fault("is damaged, and ignored"))
+        head = (saved or {}) | head
     tables = list(tables_of(model))
     if not summary and _is_instance([sheet.name for sheet in sheets], model, problem):
         raise InputError("is an instance, not a plan")
@@ -132,8 +164,8 @@ def _split_sheets(
 
 def _only_table(sheet: Sheet, table: str, model: type[Solution]) -> Draft:
     """A lone sheet or CSV file is the plan's only table, whatever its name."""
-    draft = gather([Sheet(table, sheet.rows, sheet.file, sheet.decimal_point)], model)
-    if table in draft.found and not sheet.file:
+    draft = gather([replace(sheet, name=table)], model)
+    if table in draft.found and not sheet.typed:
         draft.found[table].sheet.name = sheet.name
     return draft
 
@@ -168,7 +200,8 @@ def _with_head(
         warn(Fault("unknown, and ignored", column=str(key)))
         del head[key]
     fixed = {"problem": problem.kind, "plan": plan, "start_date": origin}
-    fields = tidy(Result, _nan_as_none(head))
+    fixed["instance"] = head.pop("instance", None)
+    fields = tidy(Result, _nan_as_none(head))[0]
     while True:
         try:
             return Result.model_validate({"status": "unknown", **fields, **fixed})

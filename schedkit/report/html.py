@@ -6,7 +6,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from schedkit.core.atomic import write_atomically
 from schedkit.core.charts import Chart, Gantt, Lines, Table
 from schedkit.core.result import Result
 from schedkit.report import page, summary
@@ -15,6 +14,7 @@ from schedkit.report.html_gantt import gantt_figure
 from schedkit.report.html_lines import lines_figures
 from schedkit.report.layout import busy_span, labels_of, span_of
 from schedkit.report.text import amount
+from schedkit.system.atomic import write_atomically
 
 _ZOOMED = "Only the part of the horizon that has work in it is shown. "
 _ZOOM_HINT = (

@@ -8,9 +8,9 @@ from typing import Any
 from ortools.linear_solver import linear_solver_pb2 as messages
 from ortools.linear_solver import pywraplp
 
-from schedkit.core.atomic import write_atomically
 from schedkit.solvers.program import LinearAnswer, Program
 from schedkit.solvers.watch import failure
+from schedkit.system.atomic import write_atomically
 
 
 def solve_lp(model: Program, seconds: float, fixed: Mapping[int, float]) -> LinearAnswer:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from schedkit.core.atomic import write_atomically
 from schedkit.core.charts import Table
 from schedkit.report import page
 from schedkit.report.text import count
@@ -14,6 +13,7 @@ from schedkit.study.comparison import PENALTY, Comparison
 from schedkit.study.curves import Effort
 from schedkit.study.results import Results
 from schedkit.study.store import HTML, LATEX, MARKDOWN, Manifest, Store
+from schedkit.system.atomic import write_atomically
 
 _SCORING = (
     "Gaps are those of the plans found. Ranks and tests use one score per instance: the mean gap "

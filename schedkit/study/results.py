@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from schedkit.core.atomic import write_atomically
 from schedkit.core.board import PROOF_GAP
 from schedkit.study.store import CSV, Manifest, Point, Record, Slot, Store, run_file
+from schedkit.system.atomic import write_atomically
 
 if TYPE_CHECKING:
     import pandas as pd

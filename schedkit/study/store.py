@@ -16,10 +16,10 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from schedkit.core.atomic import write_atomically
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem
 from schedkit.files import to_json
+from schedkit.system.atomic import write_atomically
 
 FORMAT = 1
 CSV, MARKDOWN, LATEX, HTML = OUTPUTS = ("runs.csv", "tables.md", "tables.tex", "report.html")

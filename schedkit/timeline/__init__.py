@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from schedkit.timeline.calendars.dated import Dated
+from schedkit.timeline.calendars.dated import Dated, early_due_doubts
 from schedkit.timeline.calendars.downtime import Downtime, down_periods
 from schedkit.timeline.calendars.machines import (
     MachineDowntime,
@@ -26,6 +26,7 @@ from schedkit.timeline.stock.machine_charts import machine_gantt, utilisation
 from schedkit.timeline.stock.rules import StockRules
 from schedkit.timeline.stock.schedule import Due, Level, Schedule, Work
 from schedkit.timeline.stock.shortage import explain_shortage
+from schedkit.timeline.stock.unit import QuantityUnit
 from schedkit.timeline.stock.views import schedule_charts
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ __all__ = [
     "LotSizing",
     "MachineDowntime",
     "MachineShift",
+    "QuantityUnit",
     "Schedule",
     "Shift",
     "Shop",
@@ -52,6 +54,7 @@ __all__ = [
     "WorkingTime",
     "calendar_faults",
     "down_periods",
+    "early_due_doubts",
     "explain_shortage",
     "machine_gantt",
     "run_cost_faults",

@@ -96,9 +96,9 @@ def test_a_number_split_by_its_comma_is_refused(tmp_path, files):
         ("bread,due,quantity,Quantity\nrye,1,2,3\n", "a second column"),
         ("bread,due,quantity,late_cots\nrye,1,2,3\n", "did you mean 'late_cost'"),
         ("bread,when,quantity\nrye,1,2\nrye,2,2\n", "missing in every row; the names not.*'when'"),
-        ("bread,due (days),quantity\nrye,1,2\n", "convert the values"),
-        ("bread,due,quantity\n,min,t\nrye,1,2\n", "'min'.*\n.*'t'"),
-        ("bread,due,quantity\nrye,90 min,2\n", "must be a number"),
+        ("bread,due (months),quantity\nrye,1,2\n", "'months', which cannot be converted"),
+        ("bread,due,quantity\n,kg,L\nrye,1,2\n", "'kg'.*\n.*'L'"),
+        ("bread,due,quantity\nrye,90 or so,2\n", "must be a number"),
     ],
 )
 def test_what_cannot_be_read_names_its_cause(tmp_path, recwarn, content, cause):

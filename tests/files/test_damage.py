@@ -11,11 +11,11 @@ import pytest
 import schedkit
 from schedkit import files
 from schedkit.core.moments import BadCell
-from schedkit.files.export import exported
+from schedkit.files.formats.cells import Sheet
 from schedkit.files.instances import read_instance
 from schedkit.files.results import read_saved
-from schedkit.files.sheet import Sheet
-from schedkit.files.to_sheets import instance_sheets, result_sheets
+from schedkit.files.sheets.to_sheets import instance_sheets, result_sheets
+from schedkit.files.values.export import exported
 from tests.files.helpers import Bake, Bakery, Baking, bakery
 
 ROUNDS = 150

@@ -94,7 +94,7 @@ def test_changeovers_as_matrices(tmp_path, sheets):
         (block(1, 2, "time"), "which oven"),
         (block(1, 2, "O1 time"), "gives no setup_cost"),
         ([["O1 time"], *block(1, 2, "to")], "write from_bread or to_bread"),
-        ([["O1 time (min)"], *block(1, 2)], "convert the values"),
+        ([["O1 time (kg)"], *block(1, 2), *block(1, 2, "O1 cost")], "cannot be converted"),
         ([["O1 time"], [None, "ryee", "spelt"], ["rye", 1, 2]], "did you mean 'rye'"),
         ([*block(1, 2, "O1 time"), *block(1, 2, "O1 cost"), *block(3, 4, "O1 cost")], "duplicate"),
     ],

@@ -12,7 +12,7 @@ import schedkit
 from schedkit import files
 from schedkit.charts import Lines, Series, Table
 from schedkit.core.registry import registry
-from schedkit.files.text import name_text
+from schedkit.files.values.names import name_text
 from tests.files.helpers import Bake, Baking, Cost, bakery
 
 every_format = pytest.mark.parametrize("suffix", [".json", ".yaml", ".toml", ".xlsx", ""])

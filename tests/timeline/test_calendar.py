@@ -56,7 +56,7 @@ def test_a_day_column_takes_the_day_in_which_the_date_falls(value, day):
     ("value", "cause"),
     [
         ("03/04/2026", "3 April or 4 March"),
-        ("3.4.2026 10:00", "ambiguous"),
+        ("3-4-2026 10:00", "ambiguous"),
         ("14/03/26", "four-digit year"),
         ("2026-02-30", "no date in the calendar"),
         ("2026-03-04 25:00", "no date in the calendar"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import schedkit
 from schedkit.charts import Chart
-from schedkit.timeline import switch_doubts
+from schedkit.timeline import early_due_doubts, switch_doubts
 from schedkit_jobs import charts, generate, given, handout
 from schedkit_jobs.cost import JobsEvaluator
 from schedkit_jobs.model import Jobs, JobsPlan, LoosePlan
@@ -105,7 +105,9 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
         return given.complete_plan(problem, plan, slack)
 
     def doubts(self, problem: Jobs) -> Iterable[schedkit.Fault]:
-        return switch_doubts(problem.attributes, problem.switches)
+        dues = [order.due for order in problem.orders if order.due is not None]
+        yield from early_due_doubts(problem, dues, problem.horizon)
+        yield from switch_doubts(problem.attributes, problem.switches)
 
     def handout(self, problem: Jobs, solution: JobsPlan) -> schedkit.Handout[JobsPlan]:
         return handout.handout(problem, solution)

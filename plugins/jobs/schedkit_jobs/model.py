@@ -12,6 +12,7 @@ from schedkit.timeline import (
     Dated,
     MachineDowntime,
     MachineShift,
+    QuantityUnit,
     Switch,
     calendar_faults,
     run_cost_faults,
@@ -57,7 +58,9 @@ class Route(Row):
     key = ("product", "step", "machine")
     product: _ProductName
     step: Annotated[_Step, Column("Steps are taken in rising order.")] = 1
-    machine: Annotated[Name, Column("A machine, or a group. A machine's own row wins.")]
+    machine: Annotated[
+        Name, Column("A machine, or a group. A machine's own row wins.", draws_on="machines")
+    ]
     hours: Annotated[NonNegativeFloat, Column("The time that any quantity takes.", "h")] = 0.0
     rate: Annotated[
         PositiveFloat | None, Column("Adds the quantity over this to the hours.", "units per hour")
@@ -120,6 +123,7 @@ class Jobs(Dated):
         Amount,
         Column("Until the last finish. 0, or 1 if no order has a due time.", "money per hour"),
     ] = None
+    quantity_unit: QuantityUnit = None
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
     resources: tuple[Resource, ...] = ()

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from schedkit import Fault
-from schedkit.timeline import switch_doubts
+from schedkit.timeline import early_due_doubts, switch_doubts
 from schedkit_lssp.cost import LsspEvaluator, checker_of
 from schedkit_lssp.demand import orders_by_time
-from schedkit_lssp.model import Lssp, Order, Recipe
+from schedkit_lssp.model import Lssp, Recipe
 
 # Looking for a way round every forbidden pair could take as long as the search.
 _MOST_PAIRS = 200
@@ -14,10 +14,14 @@ _MOST_PAIRS = 200
 
 def doubts(problem: Lssp) -> Iterator[Fault]:
     yield from _of_orders(problem)
+    yield from early_due_doubts(problem, [order.due for order in problem.orders], problem.horizon)
     yield from _of_products(problem)
     yield from switch_doubts(problem.attributes, problem.switches)
-    yield from _of_resuming(checker_of(problem))
-    yield from _of_slivers(checker_of(problem))
+    limited = any(machine.min_run or machine.max_run for machine in problem.machines)
+    if limited or any(recipe.min_run or recipe.max_run for recipe in problem.recipes):
+        yield from _of_resuming(checker_of(problem))
+    if any(row.forbidden for row in problem.changeovers):
+        yield from _of_slivers(checker_of(problem))
 
 
 def _of_orders(problem: Lssp) -> Iterator[Fault]:
@@ -27,9 +31,10 @@ def _of_orders(problem: Lssp) -> Iterator[Fault]:
         same = rows[order.product].get(max(order.due, 0.0))
         if same is None:
             beyond.append(number)
-        elif _prices(order) != _prices(same[0]):
-            mixed.append(number)
-        elif order is same[0] and not any(row.quantity for row in same):
+        elif order is not same[0]:
+            if order.holding_cost != same[0].holding_cost or order.late_cost != same[0].late_cost:
+                mixed.append(number)
+        elif not order.quantity and not any(row.quantity for row in same):
             empty.append(number)
     yield from Fault.for_rows(
         beyond, "is past the horizon, so the order is left out.", "orders", "due"
@@ -46,10 +51,6 @@ def _of_orders(problem: Lssp) -> Iterator[Fault]:
             "backlog then is charged again, or is forbidden. Delete the line if it is cancelled."
         )
         yield from Fault.for_rows(empty, message, "orders", "quantity")
-
-
-def _prices(order: Order) -> tuple[float | None, float | None]:
-    return order.holding_cost, order.late_cost
 
 
 def _of_products(problem: Lssp) -> Iterator[Fault]:
@@ -94,7 +95,7 @@ def _of_slivers(checker: LsspEvaluator) -> Iterator[Fault]:
     problem = checker.problem
     barred = [(number, row) for number, row in enumerate(problem.changeovers, 1) if row.forbidden]
     slivers: dict[str, list[Recipe]] = {name: [] for name in checker.machines}
-    for recipe in problem.recipes if barred else ():
+    for recipe in problem.recipes:
         least, _ = recipe.run_limits(checker.machines[recipe.machine])
         if least == 0 and checker.lot_sizes[recipe.product] is None:
             slivers[recipe.machine].append(recipe)

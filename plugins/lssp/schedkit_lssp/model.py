@@ -12,6 +12,7 @@ from schedkit.timeline import (
     Dated,
     MachineDowntime,
     MachineShift,
+    QuantityUnit,
     Switch,
     calendar_faults,
     run_cost_faults,
@@ -138,6 +139,7 @@ class Lssp(Dated):
     late_rate: Annotated[
         Amount, Column("For products with no late_rate or lost_cost of their own.", _HOURLY)
     ] = None
+    quantity_unit: QuantityUnit = None
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
     machines: Annotated[tuple[Machine, ...], Field(min_length=1)]
     recipes: tuple[Recipe, ...]

@@ -1,15 +1,18 @@
 """Instances whose hours hang on a date."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Annotated, Any, Self
 
 from pydantic import ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 
-from schedkit.core.errors import InputError
+from schedkit.core.errors import Fault, InputError
 from schedkit.core.moments import Calendar, DateColumns, bad_cells
 from schedkit.core.problem import Problem
 from schedkit.core.schema import Column
+from schedkit.core.tables import plain_tables
+
+_WEEKS_IN_A_YEAR = 53
 
 
 class Dated(Problem):
@@ -29,7 +32,7 @@ class Dated(Problem):
         calendar = info.context  # `validate` has counted them already, to report all at once.
         if not isinstance(calendar, Calendar):
             calendar = Calendar()
-            data = calendar.resolve(cls, data)
+            data = calendar.resolve(cls, plain_tables(cls, data))
             if faults := list(bad_cells(cls, data)):
                 raise InputError(*faults)
         problem = handler(data)
@@ -44,3 +47,23 @@ def moment_text(origin: datetime | None, hours: float) -> str:
         return f"{origin + timedelta(minutes=round(hours * 60)):%Y-%m-%d %H:%M}"
     except (OverflowError, ValueError):
         return f"hour {hours:.6g}"
+
+
+def early_due_doubts(
+    problem: Dated, dues: Sequence[float], horizon: float | None
+) -> Iterator[Fault]:
+    """For a problem's `doubts`: the numbers of days or weeks, given where hours are due."""
+    last, dated = max(dues, default=0), ("orders", "due") in problem._date_columns.places
+    if (
+        horizon
+        and not dated
+        and len(set(dues)) > 1
+        and all(due >= 0 and due % 1 == 0 for due in dues)
+    ):
+        could_be = last <= _WEEKS_IN_A_YEAR or last <= horizon / 24 + 1
+        if could_be and last < horizon / 8:
+            message = (
+                f"all orders fall in the first {last:g} of {horizon:g} hours; if these are days or "
+                "weeks, give dates, or weeks as 2027-W09"
+            )
+            yield Fault(message, "orders", None, "due")

@@ -1,0 +1,171 @@
+"""Dates as people write them. A `date` is a bare day; a `datetime` has a time of day."""
+
+import calendar
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta, timezone
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(
+    r"[t ,]+(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?"
+    r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.년年] ?(\d\d?) ?[-/.월月] ?(\d\d?) ?[.일日]?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d\d|\d{4})")
+_DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|\.)?[- /]([a-z]{3,9})\.?,?[- /](\d\d|\d{4})")
+_NAME_DAY = re.compile(r"([a-z]{3,9})\.?[- ](\d\d?)(?:st|nd|rd|th)?,?[- ](\d\d|\d{4})")
+_YEAR_MONTH = re.compile(r"(?P<year>\d{4}) ?[-/년年m] ?(?P<part>\d\d?) ?[월月]?")
+_MONTH_YEAR = re.compile(r"(?P<part>\d\d?(?=[-/])|[a-z]{3,9})\.?[-/ ](?P<year>\d{4})")
+_WEEK = r"(?:w|wk|cw|kw|week)\.? ?(?P<part>\d\d?)"
+_YEAR_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/ ]?{_WEEK}(?:-(?P<day>[1-7]))?")
+_WEEK_YEAR = re.compile(rf"{_WEEK}[-/., ]+(?P<year>\d{{4}})")
+_LONGEST = 60
+HOW_TO_WRITE = "write it as 2026-03-31 or 2026-03-31 14:00"
+
+
+class Stretch(date):
+    """A month or a week, as its first day."""
+
+    last: date
+
+
+def month_of(year: int, month: int) -> Stretch:
+    first = Stretch(year, month, 1)
+    first.last = date(year, month, calendar.monthrange(year, month)[1])
+    return first
+
+
+def week_from(day: date) -> Stretch:
+    first = Stretch(day.year, day.month, day.day)
+    first.last = day + timedelta(days=6)
+    return first
+
+
+def is_date(value: object) -> bool:
+    """Whether the value is meant as a date, even if a wrong or an ambiguous one."""
+    if isinstance(value, str):
+        if len(value) > _LONGEST:
+            return False
+        day_part, time = _split(value)
+        return bool(_spellings(day_part) or (not time and _stretch_in(day_part)))
+    return isinstance(value, date)
+
+
+def read_date(value: object) -> date:
+    """The one date that the value can mean. Raises ValueError with a sentence for the user."""
+    first, *others = readings(value)
+    if others and order_in(value)[0] != ".":  # Nobody writes the month first with points.
+        raise ValueError(
+            f"{value!r} is ambiguous: it could be {first.day} {_MONTHS[first.month - 1].title()} "
+            f"or {others[0].day} {_MONTHS[others[0].month - 1].title()}; write the year first, "
+            f"as {date_text(first)} or {date_text(others[0])}"
+        )
+    return first
+
+
+def readings(value: object) -> list[date]:
+    """The dates that the value can mean: two if day and month can swap."""
+    if isinstance(value, date):
+        return [value]
+    if not isinstance(value, str) or not is_date(value):
+        raise ValueError(f"{str(value)[:_LONGEST]!r} is not a date; {HOW_TO_WRITE}")
+    day_part, time = _split(value)
+    found: list[date] = []
+    if not time and (match := _stretch_in(day_part)):
+        with suppress(ValueError, OverflowError):
+            found.append(_stretch(match))
+    for year, month, day in _spellings(day_part):
+        if len(year) < 4:
+            raise ValueError(f"{value!r} is ambiguous without a four-digit year; {HOW_TO_WRITE}")
+        with suppress(ValueError, OverflowError):
+            bare = date(int(year), month, day)
+            found.append(_at(bare, time) if time else bare)
+    if not found:
+        raise ValueError(f"{value!r} is no date in the calendar")
+    return list(dict.fromkeys(found))
+
+
+def order_in(value: object) -> tuple[str, bool | None]:
+    """Of a date with its year last: the sign after its first number, and if that is the day.
+
+    None if the date does not tell.
+    """
+    day_part = _split(value)[0] if isinstance(value, str) and len(value) <= _LONGEST else ""
+    if not (match := _YEAR_LAST.fullmatch(day_part)):
+        return "", None
+    first, second = int(match[1]) > 12, int(match[2]) > 12
+    return day_part[match.end(1)], first if first != second else None
+
+
+def date_text(when: date) -> str:
+    if not isinstance(when, datetime):
+        return when.isoformat()
+    return when.isoformat(" ", "auto" if when.second or when.microsecond else "minutes")
+
+
+def as_datetime(when: date) -> datetime:
+    """A bare day starts at midnight, and a zone is fixed at its offset on that day."""
+    if not isinstance(when, datetime):
+        return datetime(when.year, when.month, when.day)
+    offset = when.utcoffset()
+    return when if offset is None else when.replace(tzinfo=timezone(offset))
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None]:
+    plain = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", text).lower().split()))
+    time = _TIME.search(plain)
+    return (plain[: time.start()] if time else plain), time
+
+
+def _spellings(text: str) -> list[tuple[str, int, int]]:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return [(match[1], int(match[2]), int(match[3]))]
+    if match := _YEAR_LAST.fullmatch(text):
+        return [(match[3], int(match[2]), int(match[1])), (match[3], int(match[1]), int(match[2]))]
+    if match := _DAY_NAME.fullmatch(text):
+        day, name, year = match.groups()
+    elif match := _NAME_DAY.fullmatch(text):
+        name, day, year = match.groups()
+    else:
+        return []
+    return [(year, _month_named(name), int(day))] if _month_named(name) else []
+
+
+def _stretch_in(text: str) -> re.Match[str] | None:
+    patterns = (_YEAR_MONTH, _MONTH_YEAR, _YEAR_WEEK, _WEEK_YEAR)
+    matches = (match for pattern in patterns if (match := pattern.fullmatch(text)))
+    return next(
+        (one for one in matches if one["part"].isdigit() or _month_named(one["part"])), None
+    )
+
+
+def _stretch(match: re.Match[str]) -> date:
+    year, part = int(match["year"]), match["part"]
+    if match.re in (_YEAR_MONTH, _MONTH_YEAR):
+        return month_of(year, int(part) if part.isdigit() else _month_named(part))
+    if day := match.groupdict().get("day"):
+        return date.fromisocalendar(year, int(part), int(day))
+    return week_from(date.fromisocalendar(year, int(part), 1))
+
+
+def _month_named(name: str) -> int:
+    return next((n for n, month in enumerate(_MONTHS, 1) if month.startswith(name)), 0)
+
+
+def _at(day: date, time: re.Match[str]) -> datetime:
+    hour, minute, second = int(time["hour"]), int(time["minute"]), float(time["second"] or 0)
+    if (hour, minute, second) > (24, 0, 0) or (time["half"] and hour > 12):
+        raise ValueError("no such time")
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "pm" else 0)
+    when = as_datetime(day) + timedelta(hours=hour, minutes=minute, seconds=second)
+    zone = (time["zone"] or "").replace(":", "")
+    if zone in ("", "z", "utc"):
+        return when.replace(tzinfo=UTC if zone else None)
+    offset = timedelta(hours=int(zone[1:3]), minutes=int(zone[3:] or 0))
+    return when.replace(tzinfo=timezone(-offset if zone[0] == "-" else offset))

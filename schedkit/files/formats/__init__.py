@@ -1,0 +1,1 @@
+"""Between bytes and cells. Nothing here knows a problem's tables."""

@@ -1,0 +1,96 @@
+"""A linked matrix: the headers that the link does not name are the values of one of our columns."""
+
+from collections.abc import Mapping, Sequence, Set
+from datetime import date
+from typing import Any
+
+from schedkit.core.errors import InputError, did_you_mean
+from schedkit.core.moments import BadCell
+from schedkit.files.formats.cells import Line, Sheet
+from schedkit.files.links.date_formats import read_formatted
+from schedkit.files.links.headers import Header, cell_text, columns_headed
+from schedkit.files.links.link import Link
+from schedkit.files.sheets.axes import Axes, is_figure
+from schedkit.files.sheets.found import Remarks, Spot
+from schedkit.files.sheets.listing import is_total
+
+Entry = tuple[dict[str, Any], Mapping[str, Spot]]
+
+
+class Across:
+    def __init__(
+        self, link: Link, sheet: Sheet, header: Header, axes: Axes, remarks: Remarks
+    ) -> None:
+        assert link.across is not None
+        self._axis, self._figure = link.across
+        self._link, self._sheet, self._header = link, sheet, header
+        self._axes, self._remarks = axes, remarks
+        self._labels: dict[int, tuple[Any, Spot]] = {}
+
+    def lay_out(
+        self, ours: dict[str, int], body: Sequence[Line], taken: Set[int]
+    ) -> dict[int, str]:
+        """The columns of figures. Adds to `ours` a first column that the link does not name."""
+        line, link = self._header.line, self._link
+        given = {*ours, *link.values, self._axis, self._figure}
+        lacking = [
+            name for name, s in self._axes.shapes.items() if s.required and name not in given
+        ]
+        first = min((min(one.cells) for one in body), default=0)
+        if len(lacking) == 1 and first not in self._header.at.values():
+            ours[lacking[0]] = first
+        ignored = (index for name in link.ignore for index in columns_headed(line, name))
+        named = {*ours.values(), *self._header.at.values(), *taken, *ignored}
+        for index, heading in line.cells.items():
+            spot = Spot(self._sheet, line.number, index, cell_text(heading))
+            if index not in named and (label := self._label(heading, spot, body)) is not None:
+                self._labels[index] = label, spot
+        if not self._labels:
+            message = f"has no headers that are values of {self._axis}"
+            raise InputError(self._sheet.fault(message, line.number))
+        for index in {index for one in body for index in one.cells} - line.cells.keys() - named:
+            if any(is_figure(one.cells[index]) for one in body if index in one.cells):
+                message = "this column has no heading, and is ignored"
+                self._remarks.doubts.append(self._sheet.fault(message, line.number, index))
+        return dict.fromkeys(self._labels, self._figure)
+
+    def rows(self, side: dict[str, Any], line: Line, spots: Mapping[str, Spot]) -> list[Entry]:
+        if any(is_total(cell) and not self._axes.fitting(cell) for cell in side.values()):
+            self._remarks.doubts.append(
+                self._sheet.fault("is a row of totals, and ignored", line.number)
+            )
+            return []
+        beside = {name: spot._replace(row=line.number) for name, spot in spots.items()}
+        entries: list[Entry] = []
+        for index, (label, top) in self._labels.items():
+            if index in line.cells and (meant := self._axes.entry(self._figure, line.cells[index])):
+                here = {meant[0]: top._replace(row=line.number), **beside, self._axis: top}
+                entries.append(({**side, self._axis: label, meant[0]: meant[1]}, here))
+        return entries
+
+    def _label(self, heading: Any, spot: Spot, body: Sequence[Line]) -> object:
+        """None for a column that is no part of the matrix, such as a description."""
+        axes, axis = self._axes, self._axis
+        if pattern := self._link.formats.get(axis):
+            fits = not isinstance(read_formatted(heading, pattern, date.today()), BadCell)
+            label = heading if fits else None
+        else:
+            label = axes.label(heading, axis)
+        cells = [line.cells[spot.column] for line in body if spot.column in line.cells]
+        if label is not None or axes.shapes[self._figure].kind == "text":
+            return heading if label is None else label
+        if not any(is_figure(cell) or axes.is_verdict(cell) for cell in cells):
+            return None
+        if is_total(heading):
+            message = "is a column of totals, and ignored"
+        elif axes.shapes[axis].kind == "text" and not axes.is_listed(axis):
+            return heading
+        elif axes.shapes[axis].column.moment and any(map(str.isdigit, str(heading))):
+            return heading  # Surely meant as a date, and to be refused as one.
+        else:
+            hint = did_you_mean(cell_text(heading), axes.names(axis))
+            message = (
+                f"{cell_text(heading)!r} is no value of {axis}, and its column is ignored{hint}"
+            )
+        self._remarks.doubts.append(self._sheet.fault(message, spot.row, spot.column))
+        return None

@@ -1,0 +1,76 @@
+"""Settings and rows on their way from a file to a validated model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from schedkit.core.errors import Fault, InputError, condensed
+from schedkit.core.schema import tables_of
+from schedkit.core.validation import validate
+from schedkit.files.formats.messages import warn
+from schedkit.files.sheets.found import Found, Remarks
+from schedkit.files.values.habits import Part
+from schedkit.files.values.lookalikes import refuse_lookalikes
+from schedkit.files.values.tidy import tidy
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+@dataclass
+class Draft:
+    data: dict[str, Any]
+    found: dict[str | None, Found] = field(default_factory=dict)
+    """If it came from sheets: where each table stood, and under None the settings."""
+    remarks: Remarks = field(default_factory=Remarks)
+
+    def tidy(self, model: type[BaseModel]) -> None:
+        parts = {
+            table: found.parts or [Part(decimal_point=found.sheet.decimal_point)]
+            for table, found in self.found.items()
+        }
+        self.data, doubts = tidy(model, self.data, parts)
+        self.doubt(doubts)
+
+    def doubt(self, doubts: Iterable[Fault]) -> None:
+        self.remarks.doubts += map(self.locate, doubts)
+
+    def refuse_lookalikes(self, model: type[BaseModel], origin: object) -> None:
+        """In what came from sheets, once it is tidied."""
+        self.doubt(refuse_lookalikes(model, self.data, list(self.found), origin))
+
+    def build(
+        self, model: type[Model], origin: datetime | None = None, more: Iterable[Fault] = ()
+    ) -> Model:
+        """Warn of all that is unused, then give the model or raise all faults and `more`."""
+        ignored: list[Fault] = []
+        faults = list(more)
+        built = None
+        try:
+            built = validate(model, self.data, ignored, origin)
+        except InputError as error:
+            faults = [*error.faults, *faults]
+        for doubt in condensed(dict.fromkeys([*self.remarks.doubts, *map(self.locate, ignored)])):
+            warn(doubt)
+        if built is None or faults or self.remarks.faults:
+            located = [self.locate(self._explained(model, fault, ignored)) for fault in faults]
+            raise InputError(*dict.fromkeys([*self.remarks.faults, *located]))
+        return built
+
+    def locate(self, fault: Fault) -> Fault:
+        found = self.found.get(fault.table)
+        return found.locate(fault) if found else fault
+
+    def _explained(self, model: type[BaseModel], fault: Fault, ignored: list[Fault]) -> Fault:
+        if not fault.message.startswith("is missing"):
+            return fault
+        whole_table = fault.table in tables_of(model) and not fault.column
+        if whole_table and None in self.found:
+            return Fault(f"is missing: no sheet or CSV file is named {fault.table!r}", fault.table)
+        unused = [repr(other.column) for other in ignored if other.table == fault.table]
+        if unused and not fault.row:
+            message = f"{fault.message}; the names not recognised are {', '.join(unused[:10])}"
+            return Fault(message, fault.table, None, fault.column)
+        return fault

@@ -1,0 +1,1 @@
+"""Between what people type in a cell and the value that its column holds."""
