@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic_core import to_jsonable_python
 
 from schedkit.core.plugin import FileFormat, Plugin
-from schedkit.core.problem import Settings
+from schedkit.core.problem import MoveSettings, Settings
 from schedkit.core.registry import missing_capabilities, registry
 from schedkit.core.schema import column_of, settings_of
 
@@ -25,6 +25,7 @@ def catalogue() -> dict[str, Any]:
             }
             for name, algorithm in found.algorithms.items()
         ],
+        "moves": _settings(MoveSettings, "moves"),
         "formats": [
             {
                 "suffixes": list(item.suffixes),
@@ -47,17 +48,17 @@ def _problem(plugin: Plugin[Any, Any]) -> dict[str, Any]:
         "algorithms": [name for name, needs in missing.items() if not needs],
         "missing": {name: needs for name, needs in missing.items() if needs},
         "capabilities": [name for name in methods if plugin.offers(name)],
-        "settings": {name: _settings(model) for name, model in plugin.settings.items()},
+        "settings": {name: _settings(model, name) for name, model in plugin.settings.items()},
     }
 
 
-def _settings(model: type[Settings]) -> list[dict[str, Any]]:
+def _settings(model: type[Settings], owner: str = "") -> list[dict[str, Any]]:
     described = []
     for name, field in settings_of(model).items():
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         described.append(
             {
-                "name": name,
+                "name": f"moves.{name}" if owner == "moves" else name,
                 "default": to_jsonable_python(default, fallback=str, inf_nan_mode="strings"),
                 "required": field.is_required(),
                 "choices": _choices(field.annotation),

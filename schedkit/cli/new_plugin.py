@@ -2,7 +2,6 @@
 
 import re
 import secrets
-import shlex
 import shutil
 from pathlib import Path
 from string import Template
@@ -12,6 +11,7 @@ import typer
 
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.registry import registry
+from schedkit.system.shell import quoted
 
 _TEMPLATES = Path(__file__).with_name("scaffold")
 _FILES = {
@@ -36,7 +36,7 @@ def new_plugin(
     root = _write(name, folder)
     typer.echo(
         f"Wrote {root}. Next:\n\n"
-        f"    cd {shlex.quote(str(root))}\n"
+        f"    cd {quoted(root)}\n"
         '    pip install -e ".[test]"\n'
         "    pytest\n"
         f"    schedkit solve schedkit_{name}/example.json -t 2"

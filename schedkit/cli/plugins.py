@@ -35,6 +35,7 @@ def _tables(found: dict[str, Any]) -> Iterator[Table]:
         [[a["name"], *(_fit(p, a["name"]) for p in problems)] for a in algorithms],
     )
     owners = {algorithm["name"]: algorithm["settings"] for algorithm in algorithms}
+    owners["moves"] = found["moves"]
     for problem in problems:
         owners |= {
             f"{name} on {problem['name']}": settings

@@ -37,8 +37,13 @@ event.register("numba:compile", _PauseClock())
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    return kernel_beside(function, function)
+
+
+def kernel_beside(function: F, owner: Callable[..., Any]) -> F:
+    """A kernel whose cache follows the sources of another function."""
     options = {"nogil": True, "error_model": "numpy"}
-    folder = _cache_folder(_source_of(function))
+    folder = _cache_folder(_source_of(owner))
     if folder is None:
         return cast(F, _njit(function, **options))
     # numba reads this setting once, while decorating.

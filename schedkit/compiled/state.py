@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from schedkit.compiled.walker import Floats, Orders, Walker
+from schedkit.compiled.walker import Floats, Orders, Walker, new_walker
+from schedkit.core.errors import InputError, unknown_name
 from schedkit.core.evaluation import Rank, S
 from schedkit.core.move import SearchState
+from schedkit.core.problem import MoveSettings
 
 _NO_THRESHOLDS = np.zeros(0)
 
@@ -86,6 +88,17 @@ class CompiledState(SearchState[S]):
         finally:
             for array, copy in zip(arrays, copies, strict=True):
                 array[...] = copy
+
+    def limit_moves(self, settings: MoveSettings) -> None:
+        for name in (*settings.only, *settings.without):
+            if name not in self._moves:
+                raise InputError(unknown_name("move", name, self._moves))
+        mix = self._walker.mix
+        allowed = np.array([settings.allows(name) for name in self._moves])
+        shares = np.bincount(mix, minlength=len(allowed)) * allowed
+        if not allowed.any():
+            raise InputError("the settings leave no kind of move")
+        mix[:] = new_walker((shares if shares.any() else allowed).tolist()).mix
 
     def _call(self, orders: Orders) -> None:
         self._steps(self.state, orders)

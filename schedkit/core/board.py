@@ -39,6 +39,7 @@ class Board:
         self.warnings: list[str] = []
         self.details: dict[str, Table | Lines] = {}
         self.moves: dict[str, tuple[int, int]] = {}
+        self.temperatures: tuple[float, float] | None = None
         self._best: Checked | None = None
         self.polished = False
         self._on_progress = on_progress
@@ -78,6 +79,9 @@ class Board:
 
     def note(self, detail: Table | Lines) -> None:
         self.details[detail.title] = detail
+
+    def record_temperatures(self, temperatures: tuple[float, float]) -> None:
+        self.temperatures = self.temperatures or (float(temperatures[0]), float(temperatures[1]))
 
     def spend(self, iterations: int) -> None:
         self.iterations += iterations

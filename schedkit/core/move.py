@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
+from schedkit.core.errors import InputError
 from schedkit.core.evaluation import Rank, S
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from schedkit.core.problem import MoveSettings
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,16 @@ class Move(Generic[S]):
     name: str
     solution: S
     keys: tuple[Hashable, ...] = ()
+
+
+@dataclass(frozen=True)
+class Step:
+    """A move that a `PythonState` proposes: its change in cost, and in each rule's excess."""
+
+    name: str
+    cost: float
+    keys: tuple[Hashable, ...] = ()
+    excess: Mapping[str, float] = field(default_factory=dict)
 
 
 class SearchState(ABC, Generic[S]):
@@ -85,3 +98,7 @@ class SearchState(ABC, Generic[S]):
 
         Leaves the state as it was. None if the next draw gives no move.
         """
+
+    def limit_moves(self, settings: MoveSettings) -> None:
+        """From now on, draw only the kinds of move that the settings allow."""
+        raise InputError(f"{type(self).__name__} cannot leave moves out")

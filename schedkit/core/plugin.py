@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic
@@ -14,7 +15,7 @@ from schedkit.core.errors import Fault
 from schedkit.core.evaluation import Evaluator, P, S
 from schedkit.core.handout import Handout
 from schedkit.core.move import Move, SearchState
-from schedkit.core.problem import Settings, Solution
+from schedkit.core.problem import MoveSettings, Settings, Solution
 
 if TYPE_CHECKING:
     from schedkit.core.capabilities import Fragment, Operator, Relaxation
@@ -46,13 +47,18 @@ class Plugin(ABC, Generic[P, S]):
     """The plan's tables as people may give them, with fewer columns. See `complete_plan`."""
 
     settings: ClassVar[Mapping[str, type[Settings]]] = MappingProxyType({})
-    """The settings that `generate`, `paper` and `exact` take, by method name."""
+    """The settings that `generate`, `paper` and `exact` take, by method name; and `moves`."""
     yields_name: ClassVar[bool] = False
     """Whether another package that claims the same name keeps it, with a warning."""
 
     @property
     def name(self) -> str:
         return self.problem.kind
+
+    @cached_property
+    def move_settings(self) -> Any:
+        """The `MoveSettings` of the run under way."""
+        return self.settings.get("moves", MoveSettings)()
 
     def offers(self, capability: str) -> bool:
         """Whether this plugin overrides the method of that name."""
@@ -70,6 +76,10 @@ class Plugin(ABC, Generic[P, S]):
     def search_states(self, problem: P) -> Sequence[SearchState[S]]:
         """Fast stand-ins for `move`, the most promising first."""
         raise NotImplementedError
+
+    def temperature_range(self, problem: P) -> tuple[float, float] | None:
+        """The hottest and the coldest temperature, in place of the search state's own."""
+        return None
 
     def polish(self, problem: P, solution: S, seconds: float) -> S:
         """Refine and tidy a plan that a search has finished with, within `seconds`."""

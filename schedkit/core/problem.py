@@ -5,8 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import PrivateAttr, ValidationInfo, model_validator
+from pydantic import (
+    ConfigDict,
+    NonNegativeInt,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from schedkit.core.derived import derived
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.moments import Calendar
 from schedkit.core.schema import Column, Record
@@ -39,6 +47,9 @@ class Places:
 class Problem(Record):
     """An instance. A field of type `tuple[SomeRow, ...]` is a table; any other is a setting."""
 
+    __slots__ = ("_derived_tables",)  # pydantic neither copies, compares nor pickles a slot.
+    model_config = ConfigDict(ignored_types=(derived,))
+
     kind: ClassVar[str]
     """The value of `problem` in files."""
 
@@ -56,6 +67,21 @@ class Problem(Record):
     def faults(self) -> Iterable[Fault]:
         """Override to report what types, keys and references cannot express."""
         return ()
+
+    def __copy__(self) -> Self:
+        return super().__copy__()._without_caches()
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return Record.__deepcopy__(self.__copy__(), memo)
+
+    def __getstate__(self) -> dict[Any, Any]:
+        return Record.__getstate__(self.__copy__())
+
+    def _without_caches(self) -> Self:
+        """A `cached_property` would go on answering for the original."""
+        for name in vars(self).keys() - type(self).model_fields.keys():
+            del vars(self)[name]
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -83,6 +109,24 @@ class Problem(Record):
 
 class Settings(Record):
     """What `--set KEY=VALUE` may change in an algorithm or a generator."""
+
+
+class MoveSettings(Settings):
+    """What `--set moves.KEY=VALUE` may change. A plugin may subclass it, as `settings["moves"]`."""
+
+    space: Annotated[
+        NonNegativeInt | None, Column("Which of the search states, from 0. By default, all.")
+    ] = None
+    only: Annotated[tuple[str, ...], Column("The kinds of move to draw. By default, all.")] = ()
+    without: Annotated[tuple[str, ...], Column("The kinds of move never to draw.")] = ()
+
+    @field_validator("only", "without", mode="before")
+    @classmethod
+    def _as_list(cls, names: object) -> object:
+        return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
+
+    def allows(self, move: str) -> bool:
+        return move not in self.without and (move in self.only or not self.only)
 
 
 def with_frozen(problem: Problem, frozen: Frozen) -> Problem:

@@ -63,6 +63,8 @@ class Result(Record):
     iterations: int = 0
     moves: dict[str, tuple[int, int]] = Field(default_factory=dict)
     """Times tried and taken, by kind of move."""
+    temperatures: tuple[float, float] | None = None
+    """The hottest and the coldest of the first search state, before any setting multiplies them."""
     trace: tuple[Progress, ...] = ()
     details: tuple[Table | Lines, ...] = ()
     """What the algorithm had to report besides the plan."""

@@ -177,20 +177,7 @@ class Run(Generic[P, S]):
 
     def polish(self, solution: S) -> tuple[S, Evaluation]:
         """Offer a plan and the plugin's refinement of it; return the better."""
-        evaluation = self.offer(solution)
-        if not self.plugin.offers("polish"):
-            return solution, evaluation
-        seconds = _POLISH_GRACE + (
-            0 if self._board.should_stop() else _POLISH_SHARE * self.seconds_left
-        )
-        try:
-            refined = self.plugin.polish(self.problem, solution, seconds)
-        except SolverError as error:
-            self.warn(str(error))
-            return solution, evaluation
-        verdict = self.evaluate(refined)
-        self._board.post(Checked(refined, verdict), True)
-        return (refined, verdict) if verdict.rank <= evaluation.rank else (solution, evaluation)
+        return polish_checked(self, solution, self.offer(solution))
 
     def prove_bound(self, bound: float) -> None:
         """Record that no feasible plan costs less. Never call it for a restricted model."""
@@ -220,6 +207,25 @@ class _VariantBoard(Board):
 
     def should_stop(self) -> bool:
         return self._outer.should_stop() or super().should_stop()
+
+
+def polish_checked(run: Run[P, S], solution: S, evaluation: Evaluation) -> tuple[S, Evaluation]:
+    """`Run.polish`, for a plan that has been offered."""
+    if not run.plugin.offers("polish"):
+        return solution, evaluation
+    seconds = _POLISH_GRACE + (0 if run._board.should_stop() else _POLISH_SHARE * run.seconds_left)
+    try:
+        refined = run.plugin.polish(run.problem, solution, seconds)
+    except SolverError as error:
+        run.warn(str(error))
+        return solution, evaluation
+    verdict = run.evaluate(refined)
+    run._board.post(Checked(refined, verdict), True)
+    return (refined, verdict) if verdict.rank <= evaluation.rank else (solution, evaluation)
+
+
+def record_temperatures(run: Run[P, S], temperatures: tuple[float, float]) -> None:
+    run._board.record_temperatures(temperatures)
 
 
 def thawing(plugin: Plugin[P, S], problem: P, solution: S) -> list[Violation]:

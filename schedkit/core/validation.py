@@ -103,7 +103,12 @@ def reference_faults(
                 continue  # Already reported, and every use of the lost name would be too.
             known = dict.fromkeys(str(row[key]).strip() for row in targets[target])
             cells = [row.get(column) for row in tables.get(table, ())]
-            for number, cell in enumerate(cells, 1):
+            listed = (
+                (number, one)
+                for number, cell in enumerate(cells, 1)
+                for one in (cell if type(cell) in (list, tuple) else [cell])  # type: ignore[union-attr]
+            )
+            for number, cell in listed:
                 if cell is not None and (name := str(cell).strip()) and name not in known:
                     suggestions += 1
                     hint = did_you_mean(name, known) if suggestions <= _MOST_SUGGESTIONS else ""

@@ -1,9 +1,10 @@
 """Refuses bad options before any search starts."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedkit.core.errors import InputError
 from schedkit.core.plugin import Algorithm, Plugin
@@ -44,3 +45,36 @@ def read_settings(model: type[Settings], given: Mapping[str, Any] | None, owner:
         return validate(model, given or {})
     except InputError as error:
         raise InputError(*(replace(fault, file=owner) for fault in error.faults)) from None
+
+
+class Chosen(NamedTuple):
+    """The settings of a run."""
+
+    algorithm: Settings
+    moves: Settings | None
+    """None unless any was given."""
+
+    def dump(self) -> dict[str, Any]:
+        moves = self.moves.model_dump(mode="json") if self.moves else {}
+        return self.algorithm.model_dump(mode="json") | {f"moves.{k}": v for k, v in moves.items()}
+
+    def applied_to(self, plugin: Plugin[Any, Any]) -> Plugin[Any, Any]:
+        if self.moves is not None:
+            plugin = copy.copy(plugin)
+            plugin.move_settings = self.moves
+        return plugin
+
+
+def choose_settings(
+    algorithm: Algorithm, plugin: Plugin[Any, Any], given: Mapping[str, Any] | None
+) -> Chosen:
+    """Those of the moves are given as `moves.KEY`, or in a mapping under `moves`."""
+    own, moves = dict(given or {}), dict[str, Any]()
+    if isinstance(own.get("moves"), Mapping):
+        moves |= own.pop("moves")
+    for key in [key for key in own if str(key).startswith("moves.")]:
+        moves[key.removeprefix("moves.")] = own.pop(key)
+    return Chosen(
+        read_settings(algorithm.settings_for(plugin), own, algorithm.name),
+        read_settings(type(plugin.move_settings), moves, "moves") if moves else None,
+    )

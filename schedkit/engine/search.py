@@ -6,10 +6,14 @@ import math
 from typing import TYPE_CHECKING, Any, Generic
 
 from schedkit.core.clock import clock
+from schedkit.core.errors import InputError
 from schedkit.core.evaluation import Evaluation, S
 from schedkit.core.move import SearchState
 from schedkit.core.plugin import Plugin
-from schedkit.core.run import Run
+from schedkit.core.run import Run, polish_checked, record_temperatures
+from schedkit.engine.agreement import AFTER_A_WALK, check_next_move, check_plan, disagreement
+from schedkit.engine.plain import PlainState
+from schedkit.engine.python_state import PythonState, Walk
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -22,10 +26,7 @@ _GROWTH, _SINKING, _FASTEST_RISE = 40.0, 0.01, 1.6
 _LAST_STRETCH, _LAST_RISE = 0.9, 1.1
 _POLISHING_SHARE = 0.15
 _FULL_PACE = 2048
-
-
-class DeltaError(AssertionError):
-    """A search state disagrees with the plain checker."""
+_CALIBRATION_SHARE = 0.1
 
 
 class Search(Generic[S]):
@@ -35,9 +36,8 @@ class Search(Generic[S]):
         import numpy as np
 
         self.run = run
-        states = _states(run)
-        self.spaces = len(states)
-        self.state = states[space % self.spaces]
+        self.spaces, self.state = _chosen_state(run, space)
+        self._has_warned = False
         self.pace = math.sqrt(self.state.moves_per_call / _FULL_PACE)
         """Shortens schedules for a state that tries fewer moves a second: 1 when compiled."""
         self._noise = np.random.default_rng(run.rng.getrandbits(64))
@@ -60,7 +60,7 @@ class Search(Generic[S]):
         self.state.weights[:] = self._first_weights
         self._reached = self.run.progress
         if self.run.debug:
-            self._check("loading a plan", self.state.rank, self.state.current())
+            self._check("loading a plan")
 
     def walk(self, thresholds: ArrayLike) -> None:
         """Try one move per threshold, and take it if its delta is at most that."""
@@ -71,8 +71,8 @@ class Search(Generic[S]):
         if self.run.debug:
             for step in range(len(limits)):
                 if self.run.seconds_left > 0:
-                    self._check_next_move()
-                    self.state.walk(limits[step : step + 1])
+                    check_next_move(self.run, self.state)
+                    self._walk_and_check(limits[step : step + 1])
         else:
             self.state.walk(limits)
         self._after_call(len(limits))
@@ -93,10 +93,10 @@ class Search(Generic[S]):
         moves = min(self.state.moves_per_call, self.run.iterations_left)
         steps = 1 if self.run.debug else max(1, int(moves // candidates))
         if self.run.debug:
-            self._check_next_move()
+            check_next_move(self.run, self.state)
         self.state.tabu(steps, candidates, tenure, wear)
         if self.run.debug:
-            self._check("a tabu step", self.state.rank, self.state.current())
+            self._check("a tabu step")
         self._after_call(steps * candidates)
 
     def finish(self, polish: bool = True) -> tuple[S, Evaluation]:
@@ -107,8 +107,8 @@ class Search(Generic[S]):
         # On a large plan, polishing after every cooling would crowd out the search itself.
         overspent = self._seconds_polishing > _POLISHING_SHARE * (began - self._created)
         if not polish or (overspent and not self.run.repeatable):
-            return best, self.run.offer(best)
-        polished = self.run.polish(best)
+            return best, self._offer(best)
+        polished = polish_checked(self.run, best, self._offer(best))
         self._seconds_polishing += clock.now() - began
         return polished
 
@@ -122,7 +122,18 @@ class Search(Generic[S]):
         due = self._calls_until_offer <= 0
         if (due or first_feasible) and state.best_rank < self.run.best_rank:
             self._calls_until_offer = 50 + state.size
-            self.run.offer(state.best())
+            self._offer(state.best())
+
+    def _offer(self, best: S) -> Evaluation:
+        verdict = self.run.offer(best)
+        fault = disagreement(self.state.best_rank, verdict, AFTER_A_WALK)
+        if fault and not self._has_warned:
+            self._has_warned = True
+            self.run.warn(
+                f"The {self.run.plugin.name} plugin's search state is at fault, so a better plan "
+                f"may have been missed; --debug finds the move. For its best plan, {fault}"
+            )
+        return verdict
 
     def _adapt_weights(self) -> None:
         before, self._reached = self._reached, self.run.progress
@@ -136,30 +147,17 @@ class Search(Generic[S]):
             weights[self.state.excess > 0] *= rise / sink
         weights.clip(self._lightest, self._heaviest, out=weights)
 
-    def _check_next_move(self) -> None:
-        before = self.state.rank.cost
-        if probed := self.state.probe():
-            name, change, rank, plan = probed
-            self._check(f"move {name!r}", rank, plan)
-            scale = abs(before) + abs(rank.cost) + abs(self.value)
-            if abs(before + change - rank.cost) > 1e-6 * scale + 1e-9:
-                raise DeltaError(
-                    f"move {name!r} has a delta of {change:.9g} besides its penalties, "
-                    f"but changes the cost by {rank.cost - before:.9g}"
-                )
+    def _walk_and_check(self, threshold: Any) -> None:
+        """A Python state cannot show a move before it takes it."""
+        state = self.state
+        state.walk(threshold)
+        if isinstance(state, PythonState):
+            outcomes = state.outcomes()
+            self.run.count(outcomes)
+            self._check(f"move {next(iter(outcomes), 'none')!r}")
 
-    def _check(self, event: str, rank: tuple[float, float], plan: S) -> None:
-        excess, cost = rank
-        verdict = self.run.evaluate(plan)
-        if not math.isclose(cost, verdict.cost, rel_tol=1e-6, abs_tol=1e-6):
-            raise DeltaError(
-                f"after {event} the state's cost is {cost:.9g}, the checker's {verdict.cost:.9g}"
-            )
-        # A state may be a little stricter than the checker, never more lenient.
-        if excess == 0 and not verdict.feasible:
-            raise DeltaError(f"after {event} the state misses: {verdict.violations[0].message}")
-        if verdict.feasible and excess and self.state.weights.min() * excess > 1e-2 * abs(cost) + 1:
-            raise DeltaError(f"after {event} the state sees a broken rule; the checker does not")
+    def _check(self, event: str) -> None:
+        check_plan(self.run, self.state, event, self.state.rank, self.state.current())
 
 
 def can_search(plugin: Plugin[Any, Any]) -> bool:
@@ -177,8 +175,23 @@ def warm_up(run: Run[Any, Any]) -> None:
             state.best()
 
 
-def _states(run: Run[Any, S]) -> list[SearchState[S]]:
-    from schedkit.engine.plain import PlainState
-
-    compiled = run.plugin.search_states(run.problem) if run.plugin.offers("search_states") else ()
-    return list(compiled) or [PlainState(run)]
+def _chosen_state(run: Run[Any, S], space: int) -> tuple[int, SearchState[S]]:
+    """How many there are, and the one to search, with its moves and temperatures set."""
+    plugin, settings = run.plugin, run.plugin.move_settings
+    states = list(plugin.search_states(run.problem)) if plugin.offers("search_states") else []
+    states = states or [PlainState(run)]
+    if settings.space is not None and settings.space >= len(states):
+        raise InputError(f"moves.space must be at most {len(states) - 1} for this instance")
+    state = states[space % len(states) if settings.space is None else settings.space]
+    if settings.only or settings.without:
+        state.limit_moves(settings)
+    if isinstance(state, Walk):
+        with run.portion(_CALIBRATION_SHARE):
+            state.calibrate(run.best, run.rng.getrandbits(63), lambda: run.seconds_left <= 0)
+        if unseen := [
+            name for name in (*settings.only, *settings.without) if name not in state.seen
+        ]:
+            run.warn(f"The settings name the move {unseen[0]!r}, but none was drawn by that name.")
+    state.temperatures = plugin.temperature_range(run.problem) or state.temperatures
+    record_temperatures(run, state.temperatures)
+    return len(states), state

@@ -12,7 +12,7 @@ from schedkit.core.board import Board, closes_gap
 from schedkit.core.clock import clock
 from schedkit.core.errors import SolverError
 from schedkit.core.evaluation import Rank
-from schedkit.core.problem import Problem, Settings, Solution
+from schedkit.core.problem import Problem, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Interrupted, Progress, Result, Status
 from schedkit.core.run import Run, Span
@@ -55,7 +55,8 @@ def solve(
     plugin, method = registry().plugin(problem.kind), registry().algorithm(algorithm)
     options.check_budget(time_limit, iterations, seed, workers)
     options.check_suits(method, plugin, problem)
-    chosen = options.read_settings(method.settings_for(plugin), settings, algorithm)
+    chosen, seed = options.choose_settings(method, plugin, settings), int(seed)
+    plugin = chosen.applied_to(plugin)
     earlier = start.plan_for(problem) if isinstance(start, Result) else start
     problem, earlier = replan.prepared(plugin, problem, earlier, freeze_until, board)
     if time_limit is None:
@@ -119,14 +120,14 @@ class _Job:
     plugin_files: _PluginFiles  # first, so that the problem's class exists when its turn comes
     problem: Problem
     algorithm: str
-    settings: Settings
+    settings: options.Chosen
     span: Span
     seed: int
     workers: int
     debug: bool
 
     def run(self, board: Board, worker: int, span: Span) -> Run[Any, Any]:
-        plugin = registry().plugin(self.problem.kind)
+        plugin = self.settings.applied_to(registry().plugin(self.problem.kind))
         return Run(plugin, self.problem, board, span, self.seed, worker, self.workers, self.debug)
 
 
@@ -144,11 +145,11 @@ def _work(job: _Job, board: Board, worker: int) -> None:
     run = job.run(board, worker, job.span)
     method = registry().algorithm(job.algorithm)
     try:
-        method.search(run, job.settings)
+        method.search(run, job.settings.algorithm)
     except SolverError as error:
         run.warn(f"{error} The best plan so far is kept.")
     # A search hands in plans as it goes, so its last word may not have been polished.
-    if method.polishes(job.settings) and not board.polished:
+    if method.polishes(job.settings.algorithm) and not board.polished:
         run.polish(run.best)
 
 
@@ -187,10 +188,11 @@ def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
         "seconds": last.seconds,
         "reason": board.refutation if status == "infeasible" else None,
         "warnings": (*result.warnings, *board.warnings),
-        "settings": job.settings.model_dump(mode="json"),
+        "settings": job.settings.dump(),
         "workers": job.workers,
         "iterations": last.iterations,
         "moves": board.moves,
+        "temperatures": board.temperatures,
         "trace": tuple(board.trace),
         "details": tuple(board.details.values()),
     }

@@ -16,6 +16,7 @@ from typing import Any
 from schedkit.core.board import Board, Checked
 from schedkit.core.charts import Lines, Table
 from schedkit.core.clock import clock
+from schedkit.core.errors import InputError
 from schedkit.core.evaluation import WORST, Rank
 
 Work = Callable[[Board, int], None]
@@ -89,6 +90,8 @@ def _serve(pipe: Any, board: Board, compiling: set[Any]) -> bool:
         return False
     if method == "fail":
         raise WorkerError(*arguments)
+    if method == "refuse":
+        raise InputError(*arguments)
     if method == "compiling":
         _set_compiling(pipe, arguments[0], compiling)
     else:
@@ -127,6 +130,8 @@ def _child(work: Work, pipe: Any, shared: Any, worker: int, lag: float) -> None:
     try:
         with clock.watched(lambda paused: board.send("compiling", paused)):
             work(board, worker)
+    except InputError as error:
+        board.send("refuse", *error.faults)
     except Exception:
         board.send("fail", traceback.format_exc())
     for stream in (sys.stdout, sys.stderr):
@@ -189,6 +194,9 @@ class _RemoteBoard(Board):
 
     def note(self, detail: Table | Lines) -> None:
         self.send("note", detail)
+
+    def record_temperatures(self, temperatures: tuple[float, float]) -> None:
+        self.send("record_temperatures", temperatures)
 
     def spend(self, iterations: int) -> None:
         self._shared[_ITERATIONS + self._worker] += iterations

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem
 from schedkit.core.registry import registry
-from schedkit.engine.options import check_suits, read_settings
+from schedkit.engine.options import check_suits, choose_settings
 from schedkit.study import spec as study_file
 from schedkit.study.instances import Instance, digest_of, gather
 from schedkit.study.parcels import Parcel, pack, source_digests
@@ -143,8 +143,7 @@ def _resolve(
         if plugin.name not in resolved:
             resolved[plugin.name] = {}
             try:
-                chosen = read_settings(method.settings_for(plugin), entrant.settings, method.name)
-                resolved[plugin.name] = chosen.model_dump(mode="json")
+                resolved[plugin.name] = choose_settings(method, plugin, entrant.settings).dump()
             except InputError as error:
                 faults += [Fault(str(fault), "algorithms", entrant.row) for fault in error.faults]
     for reason, (first, *others) in unsuited.items():

@@ -1,5 +1,6 @@
 """The tests that every plugin should pass."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
@@ -8,7 +9,7 @@ from unittest import SkipTest
 from schedkit.core.plugin import Algorithm, Plugin
 from schedkit.core.problem import Problem
 from schedkit.core.registry import missing_capabilities, registry
-from schedkit.testing import deltas, elsewhere, plans, round_trips, runs
+from schedkit.testing import deltas, elsewhere, plans, round_trips, rules, runs
 from schedkit.testing.bench import Bench, default_settings, require
 
 
@@ -51,6 +52,11 @@ class PluginSuite:
             raise SkipTest("plain moves are priced by the checker itself")
         for bench in self._benches():
             deltas.check_deltas(bench)
+
+    def test_every_rule_is_exercised(self) -> None:
+        if names := rules.unexercised_rules(self._benches()):
+            message = f"no plan of these instances broke, and so no test tried: {', '.join(names)}"
+            warnings.warn(message, stacklevel=1)
 
     def test_files_round_trip(self) -> None:
         for bench in self._benches():

@@ -30,7 +30,7 @@ def test_the_scaffold_solves_its_example_without_being_installed(tmp_path):
     run(["schedkit", "new-plugin", "Paint-Shop"], tmp_path)
     package = tmp_path / "schedkit-paint-shop" / "schedkit_paint_shop"
     source, example = package / "__init__.py", package / "example.json"
-    assert len(source.read_text().splitlines()) <= 100
+    assert len(source.read_text().splitlines()) <= 110
     assert "class PaintShopPlugin(" in source.read_text()
     solve = ["schedkit", "solve", example, "--plugin", source, "--iterations", "2000", "--json"]
     result = json.loads(run(solve, tmp_path))

@@ -12,7 +12,7 @@ from schedkit.core import hooks
 from tests.testing.helpers import REPOSITORY
 
 REFERENCE = (REPOSITORY / "docs" / "reference.md").read_text(encoding="utf-8")
-PACKAGES = ["charts", "compiled", "solvers", "study", "testing", "timeline"]
+PACKAGES = ["charts", "compiled", "kit", "solvers", "study", "testing", "timeline"]
 
 
 def entries(heading):

@@ -4,6 +4,7 @@ import functools
 import math
 from collections import defaultdict
 
+from schedkit import derived
 from schedkit.timeline import Changeovers, WorkingTime, working_times
 from schedkit_jobs.model import LONGEST_HORIZON, Jobs, Route
 
@@ -72,12 +73,4 @@ class Book:
         )
 
 
-_latest: list[Book] = []
-
-
-def book_of(problem: Jobs) -> Book:
-    """Remembers the last instance, since a search asks again and again. Do not change it."""
-    known = _latest[:]
-    if not known or known[0].problem is not problem:
-        known = _latest[:] = [Book(problem)]
-    return known[0]
+book_of = derived(Book)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from schedkit import derived
 from schedkit.compiled import Floats, Ints
 from schedkit_jobs import tables
 from schedkit_jobs.book import book_of
@@ -441,12 +442,4 @@ def _window_after(task: Task) -> tuple[float, float]:
     return task.finish, math.inf if limit is None else task.last_moment + limit
 
 
-_latest: list[Plant] = []
-
-
-def plant_of(problem: Jobs) -> Plant:
-    """Remembers the last instance, since a search asks again and again. Do not change it."""
-    known = _latest[:]
-    if not known or known[0].problem is not problem:
-        known = _latest[:] = [Plant(problem)]
-    return known[0]
+plant_of = derived(Plant)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from schedkit import Evaluation, Evaluator, Violation
+from schedkit import Evaluation, Evaluator, Violation, derived
 from schedkit.timeline import Changeovers, Schedule, Work, working_times
 from schedkit_lssp.demand import merged_orders, stock_rules
 from schedkit_lssp.model import Lssp, LsspPlan, Machine, Recipe
@@ -160,12 +160,4 @@ def _storage_rule(schedule: Schedule, storage: float | None) -> Iterator[tuple[f
             yield time, Violation("storage", when, total - storage, message)
 
 
-_latest: list[LsspEvaluator] = []
-
-
-def checker_of(problem: Lssp) -> LsspEvaluator:
-    """Remembers the last instance's, whose tables may take a while to index."""
-    known = _latest[:]
-    if not known or known[0].problem is not problem:
-        known = _latest[:] = [LsspEvaluator(problem)]
-    return known[0]
+checker_of = derived(LsspEvaluator)

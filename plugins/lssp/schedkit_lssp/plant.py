@@ -5,6 +5,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 
+from schedkit import derived
 from schedkit.timeline import Schedule, WorkingTime
 from schedkit_lssp.checkpoints import checkpoints_of
 from schedkit_lssp.cost import TOLERANCE, checker_of
@@ -171,12 +172,4 @@ def _rounded(hours: float) -> float:
     return short if abs(short - hours) <= 1e-12 * abs(hours) else hours
 
 
-_latest: list[tuple[Lssp, Plant]] = []
-
-
-def plant_of(problem: Lssp) -> Plant:
-    """Remembers the last instance, since a search asks again and again. Do not change it."""
-    known = _latest[:]
-    if not known or known[0][0] is not problem:
-        known = _latest[:] = [(problem, Plant(problem))]
-    return known[0][1]
+plant_of = derived(Plant)

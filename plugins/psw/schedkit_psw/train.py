@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from schedkit import derived
 from schedkit_psw.cost import exceeds
 from schedkit_psw.model import Design, PswProblem, Stage, StageDesign
 
@@ -142,13 +143,4 @@ class Train:
                 yield f"{opening}, but even with the smallest batches its level swings {rise}."
 
 
-_latest: Train | None = None
-
-
-def train_of(problem: PswProblem) -> Train:
-    """Remembers the last train, since a search asks for the same one at every move."""
-    global _latest
-    train = _latest
-    if train is None or train.problem is not problem:
-        train = _latest = Train(problem)
-    return train
+train_of = derived(Train)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
 
+from schedkit import derived
 from schedkit_batchdesign.multiproduct.model import Batches, Campaign, Design, Multiproduct, Units
 from schedkit_batchdesign.multiproduct.timing import Timing
 from schedkit_batchdesign.shared import unit_cost
@@ -152,14 +153,4 @@ class Plant:
         return [(numbers[r.product], round(r.batches)) for r in design.sequence if r.batches > 0.5]
 
 
-_latest: list[Plant] = []
-
-
-def plant_of(problem: Multiproduct) -> Plant:
-    """The instance in numbers. Hashing an instance is slow, so the last one is kept by identity."""
-    for plant in _latest[:]:
-        if plant.problem is problem:
-            return plant
-    plant = Plant(problem)
-    _latest[:] = [plant]
-    return plant
+plant_of = derived(Plant)
