@@ -5,12 +5,13 @@ from pathlib import Path
 
 from schedkit import files
 from schedkit.cli.failure import debugging
-from schedkit.cli.streams import console, emit, showing, working
+from schedkit.cli.streams import console, emit, showing, tell, working
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem, linked_files
 from schedkit.core.result import Result
 from schedkit.report import write_report
 from schedkit.report.contents import contents_of
+from schedkit.system.atomic import InUse, in_use_text, near_name
 
 PAGES = (".html", ".htm")
 
@@ -33,18 +34,28 @@ def read_before_writing(
 
 
 def write_all(problem: Problem, result: Result, paths: Sequence[Path]) -> dict[Path, list[Fault]]:
-    """Each path's faults. One that fails does not cost the user the others."""
-    faults: dict[Path, list[Fault]] = {path: [] for path in paths}
+    """The faults by where it went: a near name if in use. None costs the user the others."""
+    faults: dict[Path, list[Fault]] = {}
     # Pages go last: they run a plugin's charts, and can be made again from any of the others.
-    for path in sorted(faults, key=is_page):
+    for path in sorted(dict.fromkeys(paths), key=is_page):
         try:
-            if is_page(path):
-                write_report(problem, result, path)
-            else:
-                files.write(result, path)
+            try:
+                _write(problem, result, path)
+            except InUse:
+                _write(problem, result, near := near_name(path))
+                tell(in_use_text(path, near), "warning")
+                path = near
+            faults[path] = []
         except InputError as error:
-            faults[path] += error.faults
+            faults[path] = list(error.faults)
     return faults
+
+
+def _write(problem: Problem, result: Result, path: Path) -> None:
+    if is_page(path):
+        write_report(problem, result, path)
+    else:
+        files.write(result, path)
 
 
 def present(

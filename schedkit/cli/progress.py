@@ -10,8 +10,13 @@ from rich.text import Text
 from schedkit.cli.streams import console
 from schedkit.core.result import Progress
 from schedkit.report.text import amount
+from schedkit.system.cache import homeless
 
 COMPILING = "Compiling the search for this machine. This is done once, outside the time limit."
+_UNKEPT = (
+    "Compiling the search, outside the time limit. No cache folder can be written, so every run "
+    "will; set NUMBA_CACHE_DIR to one that can."
+)
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 _BAR_CELLS = 16
 
@@ -46,7 +51,7 @@ class _Reporter:
         with suppress(OSError):  # Nowhere to show progress is no reason to stop searching.
             if progress.compiling and not self._announced:
                 self._announced = True
-                self._errors.print(COMPILING, soft_wrap=self._live is None)
+                self._errors.print(_UNKEPT if homeless else COMPILING, soft_wrap=self._live is None)
             if self._live is not None:
                 self._live.update(self._line(progress), refresh=True)
             elif progress.seconds >= self._next_log_line:

@@ -28,6 +28,7 @@ from schedkit.core.result import Interrupted, Result
 from schedkit.engine.interrupt import interruptible
 from schedkit.engine.options import check_budget
 from schedkit.engine.solve import DEFAULT_TIME_LIMIT
+from schedkit.files.settings_file import read_settings_file
 
 # What the search gets when reading took the whole limit: enough to hand in a first plan.
 _LEAST_SECONDS = 0.05
@@ -59,6 +60,10 @@ def solve(
         int | None, typer.Option(metavar="N", help="Processes.  [default: the usable cores]")
     ] = None,
     assignments: Assignments = None,
+    settings_file: Annotated[
+        Path | None,
+        typer.Option("--settings", metavar="FILE.toml", help="Settings, such as tuning writes."),
+    ] = None,
     start: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="Continue from an earlier plan.")
     ] = None,
@@ -89,7 +94,8 @@ def solve(
     from schedkit.cli.progress import progress_line
 
     check_budget(time_limit, iterations, seed, workers)
-    settings = settings_from(assignments)
+    settings = read_settings_file(settings_file) if settings_file else {}
+    settings |= settings_from(assignments)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
     with ExitStack() as to_the_end:
@@ -123,6 +129,9 @@ def solve(
             faults = write_all(problem, result, outputs or ())
         try:
             present(problem, result, as_json=as_json, all_rows=all_rows)
+        except InputError:
+            if not interrupted:  # After SIGHUP there is no terminal, and the files are what counts.
+                raise
         finally:
             _tell_outcome(faults, interrupted)
     if any(faults.values()):

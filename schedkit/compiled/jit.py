@@ -1,11 +1,10 @@
 """The two decorators for compiled code, and a disk cache that follows the sources."""
 
 import functools
-import hashlib
-import os
+import logging
 import sys
-import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +14,8 @@ from numba.core import event
 from schedkit.compiled.forwards import FORWARDS_COMPILER
 from schedkit.compiled.shortcuts import INNER_COMPILER, with_one_copy, with_quick_loading
 from schedkit.core.clock import clock
+from schedkit.core.plugin_files import files_of
+from schedkit.system.cache import folder_for, homeless
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -49,7 +50,9 @@ def kernel_beside(function: F, owner: Callable[..., Any]) -> F:
     # numba reads this setting once, while decorating.
     usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
     try:
-        return cast(F, with_quick_loading(_njit(function, cache=True, **options)))
+        return cast(F, _self_healing(with_quick_loading(_njit(function, cache=True, **options))))
+    except RuntimeError:  # numba finds no file behind the function.
+        return cast(F, _njit(function, **options))
     finally:
         _config.CACHE_DIR = usual
 
@@ -89,27 +92,44 @@ def _source_of(function: Callable[..., Any]) -> Path:
 @functools.cache
 def _cache_folder(source: Path) -> Path | None:
     """numba only notices changes to a kernel's own file, so the folder is named after them all."""
-    digest = hashlib.sha256(f"{numba.__version__} {_config.BOUNDSCHECK}".encode())
-    try:
-        for root in (source, Path(__file__).parent):
-            for file in sorted(root.rglob("*.py")) if root.is_dir() else [root]:
-                digest.update(file.read_bytes())
-    except OSError:
-        return None
-    for home in _cache_homes(source):
-        folder = home / f"{source.stem}-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+    ours = sorted(Path(__file__).parent.glob("*.py"))
+    with suppress(OSError):
+        own = sorted(source.rglob("*.py")) if source.is_dir() else files_of(source)
+        chosen = [Path(_config.CACHE_DIR)] if _config.CACHE_DIR else []
+        variant = f"{numba.__version__} {_config.BOUNDSCHECK} {_config.OPT} {ours[0].parent}"
+        return folder_for(source, variant, [*own, *ours], chosen)
+    homeless.add(source)
     return None
 
 
-def _cache_homes(source: Path) -> list[Path]:
-    chosen = [Path(_config.CACHE_DIR)] if _config.CACHE_DIR else []
-    # Path.expanduser raises where there is no home folder.
-    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    beside = (source if source.is_dir() else source.parent) / "__pycache__"
-    return [*chosen, Path(user, "schedkit"), beside]
+def _self_healing(dispatcher: Any) -> Any:
+    """A cache that cannot be read is emptied, and one that cannot be written is done without."""
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is None:
+        return dispatcher
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:
+            with suppress(Exception):
+                cache.flush()
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        try:
+            save(*arguments)
+        except Exception as error:
+            with suppress(Exception):
+                cache.flush()
+            _tell_unsaved(getattr(error, "strerror", None) or type(error).__name__)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
+    return dispatcher
+
+
+@functools.cache
+def _tell_unsaved(cause: str) -> None:
+    message = "The compiled search could not be saved (%s), so the next run compiles it again."
+    logging.getLogger("schedkit").warning(message, cause)

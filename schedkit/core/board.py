@@ -40,6 +40,7 @@ class Board:
         self.details: dict[str, Table | Lines] = {}
         self.moves: dict[str, tuple[int, int]] = {}
         self.temperatures: tuple[float, float] | None = None
+        self.fallback: str | None = None
         self._best: Checked | None = None
         self.polished = False
         self._on_progress = on_progress
@@ -82,6 +83,9 @@ class Board:
 
     def record_temperatures(self, temperatures: tuple[float, float]) -> None:
         self.temperatures = self.temperatures or (float(temperatures[0]), float(temperatures[1]))
+
+    def fall_back(self, reason: str) -> None:
+        self.fallback = self.fallback or reason
 
     def spend(self, iterations: int) -> None:
         self.iterations += iterations

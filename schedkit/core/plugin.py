@@ -188,6 +188,8 @@ class Algorithm(ABC):
     """Whether each worker runs a copy. If not, a native one may use `run.workers` threads."""
     native: ClassVar[bool] = False
     """Whether it calls solvers that can crash or overrun, and so gets a process of its own."""
+    thread_safe: ClassVar[bool] = False
+    """Whether its workers may be threads, in a run too short to start processes without fork."""
     yields_name: ClassVar[bool] = False
     """Whether another package that claims the same name keeps it, with a warning."""
 

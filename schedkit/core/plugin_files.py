@@ -1,8 +1,11 @@
 """Imports a plugin that is not installed: a lone file, a package, or a project's folder."""
 
+import ast
 import hashlib
 import importlib.util
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -45,3 +48,39 @@ def import_source(source: Path) -> ModuleType:
             del sys.modules[loaded]
         raise
     return module
+
+
+def files_of(source: Path) -> list[Path]:
+    """A whole package by its `__init__.py`, or a lone file with the neighbours that it imports."""
+    if source.name == "__init__.py":
+        return _package_files(source.parent)
+    files = [source]
+    for file in files:  # Grows as neighbours are found.
+        files += [
+            new for new in dict.fromkeys(_neighbours(file, source.parent)) if new not in files
+        ]
+    return files
+
+
+def _package_files(package: Path) -> list[Path]:
+    def wanted(file: Path) -> bool:
+        parts = file.relative_to(package).parts
+        return file.is_file() and not any(p.startswith((".", "__pycache__")) for p in parts)
+
+    return sorted(filter(wanted, package.rglob("*")))
+
+
+def _neighbours(file: Path, home: Path) -> Iterator[Path]:
+    """Read from the source, since an import inside a function has not happened yet."""
+    names: list[str] = []
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(file.read_bytes())) if file.suffix == ".py" else ():
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                names.append(node.module)
+    for name in sorted({name.partition(".")[0] for name in names} - {"schedkit"}):
+        if (home / name / "__init__.py").is_file():
+            yield from _package_files(home / name)
+        elif (home / f"{name}.py").is_file():
+            yield home / f"{name}.py"

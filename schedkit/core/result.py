@@ -58,6 +58,8 @@ class Result(Record):
     remarks: tuple[str, ...] = ()
     """How to read the result, such as the defaults that were taken."""
     warnings: tuple[str, ...] = ()
+    fallback: str | None = None
+    """If the plan is not the named algorithm's own work: whose it is."""
     settings: dict[str, Any] = Field(default_factory=dict)
     workers: int = 1
     iterations: int = 0

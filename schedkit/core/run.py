@@ -228,6 +228,11 @@ def record_temperatures(run: Run[P, S], temperatures: tuple[float, float]) -> No
     run._board.record_temperatures(temperatures)
 
 
+def fall_back(run: Run[P, S], reason: str) -> None:
+    """Record that the best plan is not the algorithm's own work."""
+    run._board.fall_back(reason)
+
+
 def thawing(plugin: Plugin[P, S], problem: P, solution: S) -> list[Violation]:
     """The breach, if the plan does not keep the frozen work."""
     frozen = problem.frozen

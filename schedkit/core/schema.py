@@ -30,7 +30,8 @@ class Column:
     counted in hours from the start of the horizon or in days from day 1, as `unit` says.
     A date without a time means the start of that day, or its end if the moment `closes` something.
     `draws_on` is a looser `refers_to`, for a name from any text column of that table, such as a
-    machine or its group. The problem's `faults` must check it.
+    machine or its group. The problem's `faults` must check it. `span` is the range in which
+    tuning tries a setting, where its bounds and its default do not tell.
     """
 
     meaning: str = ""
@@ -39,6 +40,7 @@ class Column:
     moment: bool = False
     closes: bool = False
     draws_on: str | None = None
+    span: tuple[float, float] | None = None
 
     @property
     def source(self) -> str | None:

@@ -43,6 +43,7 @@ class Alns(Algorithm):
     """Removes parts of the plan and rebuilds them, by the operators that have paid best."""
 
     name = "alns"
+    thread_safe = True
     needs = ("operators",)
     settings = AlnsSettings
     native = True

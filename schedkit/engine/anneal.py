@@ -25,6 +25,7 @@ class Anneal(Algorithm):
     """Simulated annealing: coolings from the best plan, as many as fit."""
 
     name = "anneal"
+    thread_safe = True
     needs = ("move",)
     settings = AnnealSettings
 

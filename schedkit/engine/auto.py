@@ -44,6 +44,7 @@ class Auto(Algorithm):
     """Annealing, recombination, repair, bounds and exact models together."""
 
     name = "auto"
+    thread_safe = True
     native = True
 
     def prepare(self, run: Run[Any, Any]) -> None:

@@ -9,6 +9,7 @@ class Construct(Algorithm):
     """The plugin's constructive heuristic, with no search."""
 
     name = "construct"
+    thread_safe = True
     parallel = False
 
     def polishes(self, settings: Settings) -> bool:

@@ -42,6 +42,7 @@ class Repair(Algorithm):
     """CP-SAT repair of fragments of the plan, chosen and sized by how they fare."""
 
     name = "cpsat"
+    thread_safe = True
     needs = ("fragments",)
     settings = RepairSettings
     native = True

@@ -1,7 +1,9 @@
 """One worker's population, bred with DEAP's toolbox."""
 
 import math
+import os
 import random
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +19,7 @@ from schedkit.engine.search import Search
 _LEAST_GENERATIONS = 8
 _CHILD_HEAT = (0.3, 0.8)
 _PATIENCE = 12  # generations without a better plan before a restart
+_locks: dict[int, threading.Lock] = {}  # By process: a fork may inherit one that is held.
 
 
 class _Fitness(base.Fitness):  # type: ignore[misc]
@@ -63,9 +66,8 @@ class Evolution:
 
     def evolve(self) -> None:
         run = self._run
-        with _seeded_globally(run.rng.getrandbits(64)):
-            while not run.done:
-                self._breed()
+        while not run.done:
+            self._breed()
         if run.worker == 0 and self._logbook:
             generations = self._logbook.select("generation")
             series = [Series(n, generations, self._logbook.select(n)) for n in ("best", "mean")]
@@ -97,7 +99,9 @@ class Evolution:
 
     def _child(self, population: list[_Individual]) -> _Individual:
         toolbox = self._toolbox
-        self._search.load(toolbox.mate(*toolbox.select(population)))
+        with _seeded_globally(self._run.rng.getrandbits(64)):
+            plan = toolbox.mate(*toolbox.select(population))
+        self._search.load(plan)
         toolbox.mutate()
         child: _Individual = toolbox.improve(heat=self._run.rng.uniform(*_CHILD_HEAT))
         return child
@@ -154,10 +158,11 @@ def _genes(solution: Solution) -> Iterator[object]:
 
 @contextmanager
 def _seeded_globally(seed: int) -> Iterator[None]:
-    """DEAP's operators draw from the global stream."""
-    before = random.getstate()
-    random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(before)
+    """DEAP's operators draw from the global stream, which the runs in all threads share."""
+    with _locks.setdefault(os.getpid(), threading.Lock()):
+        before = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(before)

@@ -2,9 +2,10 @@ from typing import Any
 
 from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
-from schedkit.core.run import Run
+from schedkit.core.run import Run, fall_back
 from schedkit.engine.anneal import warm_start
 from schedkit.engine.bound import prepare_bound, raise_bound
+from schedkit.engine.payoff import gain
 from schedkit.engine.search import warm_up
 
 _BOUND_SHARE = 0.2
@@ -34,7 +35,15 @@ class Exact(Algorithm):
                 raise_bound(run)
             with run.portion(_SETTLE_SHARE):
                 settle_feasibility(run)
-        run.plugin.exact(run, settings)
+        given = run.evaluate(run.best).rank
+        try:
+            run.plugin.exact(run, settings)
+        finally:
+            if not gain(given, run.best_rank):
+                start = "its warm start's" if _is_warm(settings) else "the first one"
+                fall_back(
+                    run, f"The exact model was not solved or found nothing: the plan is {start}."
+                )
 
 
 def settle_feasibility(run: Run[Any, Any]) -> None:

@@ -26,6 +26,7 @@ class Genetic(Algorithm):
     """A memetic algorithm on DEAP: crossover, moves as mutation, local search, niches."""
 
     name = "ga"
+    thread_safe = True
     needs = ("move",)
     settings = GeneticSettings
 

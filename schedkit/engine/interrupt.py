@@ -1,12 +1,16 @@
-"""Ctrl-C as a request to stop, so that the best plan is never lost to it."""
+"""Ctrl-C, SIGTERM and SIGHUP as a request to stop, so that the best plan is never lost to it."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from schedkit.core.board import Board
 from schedkit.core.clock import clock
+from schedkit.system.processes import STOP_SIGNALS
+
+_DEFAULTS = (signal.default_int_handler, signal.SIG_DFL)
 
 
 class CtrlC:
@@ -53,15 +57,23 @@ class CtrlC:
 @contextmanager
 def interruptible(board: Board | None = None) -> Iterator[CtrlC]:
     """Takes over from Python's handler or an outer block's, but not from the caller's own."""
-    handler, usual = CtrlC(board), signal.getsignal(signal.SIGINT)
-    ours = usual is signal.default_int_handler or isinstance(usual, CtrlC)
-    if not ours or threading.current_thread() is not threading.main_thread():
+    handler = CtrlC(board)
+    with handled_by(handler) as replaced:
+        if any(isinstance(usual, CtrlC) and usual.pressed for usual in replaced):
+            handler()
         yield handler
-        return
-    signal.signal(signal.SIGINT, handler)
-    if isinstance(usual, CtrlC) and usual.pressed:
-        handler()
+
+
+@contextmanager
+def handled_by(handler: Callable[[int, Any], object]) -> Iterator[list[Any]]:
+    """Yields the handlers that it replaces. A signal that is ignored, as under nohup, stays so."""
+    is_main = threading.current_thread() is threading.main_thread()
+    usual = {number: signal.getsignal(number) for number in STOP_SIGNALS if is_main}
+    ours = {n: own for n, own in usual.items() if own in _DEFAULTS or isinstance(own, CtrlC)}
+    for number in ours:
+        signal.signal(number, handler)
     try:
-        yield handler
+        yield list(ours.values())
     finally:
-        signal.signal(signal.SIGINT, usual)
+        for number, own in ours.items():
+            signal.signal(number, own)

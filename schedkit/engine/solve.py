@@ -2,8 +2,7 @@
 
 import functools
 import math
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from schedkit.core.board import Board, closes_gap
 from schedkit.core.clock import clock
 from schedkit.core.errors import SolverError
 from schedkit.core.evaluation import Rank
+from schedkit.core.plugin import Algorithm, Plugin
 from schedkit.core.problem import Problem, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Interrupted, Progress, Result, Status
@@ -19,13 +19,18 @@ from schedkit.core.run import Run, Span
 from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
 from schedkit.engine.check import checked
+from schedkit.engine.hands import Hand
 from schedkit.engine.interrupt import interruptible
+from schedkit.system.processes import usable_cores
 
 DEFAULT_TIME_LIMIT = 10.0
 _SECONDS_TO_EXPLAIN = 0.6
 _CHECKS_TO_FINISH = 12
 # Of the time for those checks. A worker that is stopped before it hands in its plan loses it.
 _WORKERS_SHARE = 0.5
+# Without fork, a worker takes a second or two to start. A shorter search does better in threads.
+_SECONDS_WORTH_SPAWNING = 4.0
+_NO_TIME = "The time limit left no time to search, so this is only a first plan."
 
 
 def solve(
@@ -67,23 +72,33 @@ def solve(
     alone = in_process or not (method.parallel or method.native)
     workers = 1 if alone else workers or usable_cores()
     span = Span(board.started, board.started + time_limit, last=iterations or math.inf)
-    job = _Job(_PluginFiles(), problem, algorithm, chosen, span, seed, workers, debug)
+    job = _Job(_PluginFiles(), plugin, method, problem, chosen, span, seed, workers, debug)
     run = Run(plugin, problem, board, span, f"{seed}/start", debug=debug)
     copies = workers if method.parallel else 1
+    in_process = in_process or (copies == 1 and not method.native)
+    as_threads = (
+        method.thread_safe and time_limit < _SECONDS_WORTH_SPAWNING and not processes.forks()
+    )
+    modules = ["schedkit.compiled"] if plugin.offers("search_states") else []
     with interruptible(board) as ctrl_c:
-        with ctrl_c.cuts_short(), clock.watched(lambda _: board.report(at_once=True)):
+        with (
+            ctrl_c.cuts_short(),
+            clock.watched(lambda _: board.report(at_once=True)),
+            processes.hired(0 if in_process else copies, as_threads, modules) as hands,
+        ):
             if earlier is not None:
                 run.offer(earlier)
             method.prepare(run)
-            job = replace(job, span=_with_time_to_finish(span, run, board))
-            if in_process or (copies == 1 and not method.native):
+            job = replace(job, span=_with_time_to_finish(span, run, board), in_threads=as_threads)
+            if not in_process:
+                try:
+                    with ctrl_c.waits():
+                        _supervise(job, board, hands, span)
+                except processes.NoWorker as why:
+                    board.warn(f"No worker started ({why}), so the search ran in this process.")
+                    job, in_process = replace(job, workers=1), True
+            if in_process:
                 _work(job, board, 0)
-            else:
-                work = functools.partial(_work, job)
-                reserve = span.closes - job.span.closes if math.isfinite(span.closes) else 0.0
-                with ctrl_c.waits():
-                    deadline = job.span.closes + _WORKERS_SHARE * reserve
-                    processes.supervise(work, board, copies, deadline)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))
@@ -91,15 +106,6 @@ def solve(
     if board.interrupted:
         raise Interrupted(result)
     return result
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return min(cores or 1, math.ceil(int(quota) / int(period)))
-    except (OSError, ValueError):
-        return cores or 1
 
 
 class _PluginFiles:
@@ -118,17 +124,26 @@ def _load_plugins(paths: tuple[Path, ...]) -> _PluginFiles:
 @dataclass(frozen=True)
 class _Job:
     plugin_files: _PluginFiles  # first, so that the problem's class exists when its turn comes
+    plugin: Plugin[Any, Any]
+    method: Algorithm
     problem: Problem
-    algorithm: str
     settings: options.Chosen
     span: Span
     seed: int
     workers: int
     debug: bool
+    in_threads: bool = False
 
     def run(self, board: Board, worker: int, span: Span) -> Run[Any, Any]:
-        plugin = self.settings.applied_to(registry().plugin(self.problem.kind))
-        return Run(plugin, self.problem, board, span, self.seed, worker, self.workers, self.debug)
+        # A copy has its own derived tables, which need not be safe to share between threads.
+        problem = self.problem.model_copy() if self.in_threads and worker else self.problem
+        return Run(self.plugin, problem, board, span, self.seed, worker, self.workers, self.debug)
+
+
+def _supervise(job: _Job, board: Board, hands: Sequence[Hand], whole: Span) -> None:
+    reserve = whole.closes - job.span.closes if math.isfinite(whole.closes) else 0.0
+    deadline = job.span.closes + _WORKERS_SHARE * reserve
+    processes.Supervisor(board, hands).run(functools.partial(_work, job), deadline)
 
 
 def _with_time_to_finish(span: Span, run: Run[Any, Any], board: Board) -> Span:
@@ -142,12 +157,13 @@ def _with_time_to_finish(span: Span, run: Run[Any, Any], board: Board) -> Span:
 
 
 def _work(job: _Job, board: Board, worker: int) -> None:
-    run = job.run(board, worker, job.span)
-    method = registry().algorithm(job.algorithm)
+    run, method = job.run(board, worker, job.span), job.method
+    registry().problems.setdefault(job.plugin.name, job.plugin)  # A fresh process may lack it.
     try:
         method.search(run, job.settings.algorithm)
     except SolverError as error:
         run.warn(f"{error} The best plan so far is kept.")
+        board.fall_back("The solver failed, so the search ended early.")
     # A search hands in plans as it goes, so its last word may not have been polished.
     if method.polishes(job.settings.algorithm) and not board.polished:
         run.polish(run.best)
@@ -179,15 +195,17 @@ def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
         status = "optimal" if proved else "feasible"
     last = board.progress()
     if _had_no_time(job, run, board) and status not in ("optimal", "infeasible"):
-        board.warn("The time limit left no time to search, so this is only a first plan.")
+        board.warn(_NO_TIME)
+        board.fall_back(_NO_TIME)
     search = {
         "status": status,
         "bound": None if status == "infeasible" else bound,
-        "algorithm": job.algorithm,
+        "algorithm": job.method.name,
         "seed": job.seed,
         "seconds": last.seconds,
         "reason": board.refutation if status == "infeasible" else None,
         "warnings": (*result.warnings, *board.warnings),
+        "fallback": None if status in ("optimal", "infeasible") else board.fallback,
         "settings": job.settings.dump(),
         "workers": job.workers,
         "iterations": last.iterations,
@@ -201,7 +219,7 @@ def _result(job: _Job, run: Run[Any, Any], board: Board) -> Result:
 
 def _had_no_time(job: _Job, run: Run[Any, Any], board: Board) -> bool:
     """Whether the clock ran out before the search tried a move, or got past its first plans."""
-    searches = job.algorithm != "construct" and not run.repeatable and not board.interrupted
+    searches = job.method.name != "construct" and not run.repeatable and not board.interrupted
     timed_out = clock.now() >= job.span.closes
     tried = sum(tried for tried, _ in board.moves.values())
     return searches and timed_out and not tried and len(board.trace) <= 2

@@ -25,6 +25,7 @@ class Swann(Algorithm):
     """Swann's search over continuous parameters, with an inner solve at each point."""
 
     name = "swann"
+    thread_safe = True
     needs = ("parameters", "fix")
     settings = SwannSettings
     parallel = False

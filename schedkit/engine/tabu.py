@@ -17,11 +17,12 @@ _FIRST_SAMPLE, _LAST_SAMPLE = 40, 1200
 
 class TabuSettings(Settings):
     candidates: Annotated[
-        PositiveInt | None, Column("Moves weighed per step. By default it grows within a round.")
+        PositiveInt | None,
+        Column("Moves weighed per step. By default it grows within a round.", span=(4, 3000)),
     ] = None
     tenure: Annotated[
         NonNegativeInt | None,
-        Column("The fewest steps a key stays tabu. By default from the size."),
+        Column("The fewest steps a key stays tabu. By default from the size.", span=(1, 100)),
     ] = None
     wear: Annotated[NonNegativeFloat, Column("How hard much-used keys are avoided.")] = 1.0
 
@@ -34,6 +35,7 @@ class Tabu(Algorithm):
     """
 
     name = "tabu"
+    thread_safe = True
     needs = ("move",)
     settings = TabuSettings
 

@@ -1,217 +1,154 @@
-"""Runs an algorithm in child processes, while the parent keeps the best plan and the clock."""
+"""Runs an algorithm in workers, while the parent keeps the best plan and the clock."""
 
-import gc
 import multiprocessing
-import os
-import signal
-import sys
-import threading
-import traceback
-import warnings
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from multiprocessing.connection import wait
-from typing import Any
+import queue
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
-from schedkit.core.board import Board, Checked
-from schedkit.core.charts import Lines, Table
+from schedkit.core.board import Board
 from schedkit.core.clock import clock
 from schedkit.core.errors import InputError
-from schedkit.core.evaluation import WORST, Rank
+from schedkit.engine.hands import Forked, Hand, Inbox, Spawned, Threaded
+from schedkit.engine.remote import (
+    BEST,
+    COMPILING,
+    DONE,
+    FAILED,
+    REFUSED,
+    STARTED,
+    Message,
+    News,
+    Work,
+)
+from schedkit.system.processes import how_it_ended, is_portable
 
-Work = Callable[[Board, int], None]
+START_METHOD = "fork"
+"""Where the system allows it. Otherwise, and if this is "spawn", workers start afresh."""
 
-# Forking shares the loaded kernels and starts in milliseconds, but is only safe on Linux.
-START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 # How long workers get to hand in their last plan before they are killed.
 _GRACE = 0.7
 _POLL = 0.02
-_STOP, _COST, _EXCESS, _BOUND, _REFUTED_AT, _ITERATIONS = range(6)
+# If none has started after this long, or this share of the time, the parent does the work.
+_LONGEST_START, _SHARE_TO_START = 60.0, 0.75
 
 
 class WorkerError(RuntimeError):
-    """An exception in a worker process. The text is its traceback."""
+    """An exception in a worker. The text is its traceback."""
+
+
+class NoWorker(Exception):
+    """None could be started. The text says why."""
 
 
 def can_start_processes() -> bool:
     return not multiprocessing.current_process().daemon
 
 
-def supervise(work: Work, board: Board, workers: int, deadline: float) -> None:
-    """Call `work(board, worker)` in each of `workers` processes, and leave none behind."""
-    context: Any = multiprocessing.get_context(START_METHOD)
-    shared = context.RawArray("d", _ITERATIONS + workers)
-    _publish(board, shared)
-    children: dict[Any, Any] = {}
-    compiling: set[Any] = set()
-    already_spent = board.iterations
-    try:
-        for worker in range(workers):
-            ours, theirs = context.Pipe()
-            arguments = (work, theirs, shared, worker, clock.lag)
-            process = context.Process(target=_child, args=arguments, daemon=True)
-            with warnings.catch_warnings():
-                # The threads that Python warns of are idle pools, which the child never uses.
-                warnings.simplefilter("ignore", DeprecationWarning)
-                process.start()
-            children[ours] = process
-            theirs.close()
-        while children and clock.now() < deadline + _GRACE:
-            for pipe in wait(list(children), _POLL):
-                if not _serve(pipe, board, compiling):
-                    _bury(children.pop(pipe), pipe, board, compiling)
-            board.iterations = already_spent + int(sum(shared[_ITERATIONS:]))
-            _publish(board, shared)
-            if board.should_stop():
-                if compiling:
-                    break
-                deadline = min(deadline, clock.now())
-    finally:
-        for pipe, process in children.items():
-            process.kill()
-            _bury(process, pipe, None, compiling)
+def forks() -> bool:
+    return START_METHOD == "fork" and not is_portable()
 
 
-def _publish(board: Board, shared: Any) -> None:
-    # The cost goes first, so that a reader never pairs "feasible" with an infeasible plan's cost.
-    shared[_COST], shared[_EXCESS] = board.rank.cost, board.rank.excess
-    shared[_BOUND], shared[_STOP] = board.bound, board.interrupted
-    shared[_REFUTED_AT] = board.refuted_at
+@contextmanager
+def hired(count: int, as_threads: bool, modules: Sequence[str]) -> Iterator[list[Hand]]:
+    """Fewer, or none, if processes cannot be had. Fresh ones begin by importing `modules`."""
+    hands: list[Hand] = []
+    with ExitStack() as cleanup:
+        for _ in range(count):
+            try:
+                hand = Threaded() if as_threads else Forked() if forks() else Spawned(modules)
+            except OSError:
+                break
+            hands.append(hand)
+            cleanup.callback(hand.end)
+        yield hands
 
 
-def _serve(pipe: Any, board: Board, compiling: set[Any]) -> bool:
-    """Answer one message. False once the worker is gone."""
-    try:
-        method, arguments = pipe.recv()
-        if method == "best":
-            pipe.send(board.best())
-            return True
-    except (EOFError, OSError):
-        return False
-    if method == "fail":
-        raise WorkerError(*arguments)
-    if method == "refuse":
-        raise InputError(*arguments)
-    if method == "compiling":
-        _set_compiling(pipe, arguments[0], compiling)
-    else:
-        getattr(board, method)(*arguments)
-    return True
+class Supervisor:
+    def __init__(self, board: Board, hands: Sequence[Hand]) -> None:
+        self._board, self._hands = board, list(hands)
+        self._inbox: Inbox = queue.SimpleQueue()
+        self._started: set[Hand] = set()
+        self._compiling: set[Hand] = set()
+        self._mishaps: list[str] = []
 
+    def run(self, work: Work, deadline: float) -> None:
+        """Call `work(board, worker)` in each. Raises NoWorker if that began in none."""
+        board, now = self._board, clock.now()
+        patience = now + min(_LONGEST_START, _SHARE_TO_START * (deadline - now))
+        told = self._start(work)
+        try:
+            while self._hands and clock.now() < (deadline + _GRACE if self._started else patience):
+                self._serve_for_a_moment()
+                if (news := self._news()) != told:
+                    for hand in self._hands:
+                        hand.tell(told := news)
+                if board.should_stop():
+                    if self._compiling or not self._started:
+                        return
+                    deadline = min(deadline, clock.now())
+        finally:
+            for hand in list(self._hands):
+                self._dismiss(hand)
+        if not self._started:
+            raise NoWorker(next(iter(self._mishaps), "none was ready in time"))
+        for mishap in self._mishaps:
+            board.warn(f"A worker crashed ({mishap}); the best plan so far is kept.")
 
-def _set_compiling(pipe: Any, now: bool, compiling: set[Any]) -> None:
-    if now and pipe not in compiling:
-        compiling.add(pipe)
-        clock.pause()
-    elif not now and pipe in compiling:
-        compiling.remove(pipe)
-        clock.resume()
+    def _start(self, work: Work) -> News:
+        news = self._news()
+        for worker, hand in enumerate(list(self._hands)):
+            try:
+                hand.start(work, worker, news)
+            except (
+                Exception
+            ) as error:  # The system is out of processes, or a plugin cannot be sent.
+                self._dismiss(hand)
+                self._mishaps.append(f"{type(error).__name__}: {error}")
+        for hand in self._hands:
+            hand.listen(self._inbox)
+        return news
 
+    def _news(self) -> News:
+        board = self._board
+        return News(board.rank, board.bound, board.refuted_at, board.interrupted)
 
-def _bury(process: Any, pipe: Any, board: Board | None, compiling: set[Any]) -> None:
-    _set_compiling(pipe, False, compiling)
-    process.join()
-    pipe.close()
-    if board is not None and process.exitcode:
-        board.warn(
-            f"A worker crashed (exit code {process.exitcode}); the best plan so far is kept."
-        )
+    def _serve_for_a_moment(self) -> None:
+        try:
+            self._serve(*self._inbox.get(timeout=_POLL))
+            for _ in range(self._inbox.qsize()):
+                self._serve(*self._inbox.get_nowait())
+        except queue.Empty:
+            pass
 
+    def _serve(self, hand: Hand, message: Message | None) -> None:
+        if hand not in self._hands:
+            return
+        method, arguments = message or (DONE, ())
+        if method == DONE:
+            code = self._dismiss(hand)
+            self._mishaps += arguments if message else [how_it_ended(code)]
+        elif method == STARTED:
+            self._started.add(hand)
+        elif method == BEST:
+            hand.tell(self._board.best())
+        elif method == COMPILING:
+            self._set_compiling(hand, *arguments)
+        elif method == REFUSED:
+            raise InputError(*arguments)
+        elif method == FAILED:
+            raise WorkerError(*arguments)
+        else:
+            getattr(self._board, method)(*arguments)
 
-def _child(work: Work, pipe: Any, shared: Any, worker: int, lag: float) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()  # A collection would copy every page that a fork shares with its parent.
-    # Native solvers print to standard output, which may be carrying the result.
-    with suppress(OSError):
-        os.dup2(2, 1)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    clock.reset(lag)
-    board = _RemoteBoard(pipe, shared, worker)
-    try:
-        with clock.watched(lambda paused: board.send("compiling", paused)):
-            work(board, worker)
-    except InputError as error:
-        board.send("refuse", *error.faults)
-    except Exception:
-        board.send("fail", traceback.format_exc())
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError, AttributeError):
-            stream.flush()
-    os._exit(0)  # Waiting for a solver's threads could outlast the time limit.
+    def _set_compiling(self, hand: Hand, now: bool) -> None:
+        if now and hand not in self._compiling:
+            self._compiling.add(hand)
+            clock.pause()
+        elif not now and hand in self._compiling:
+            self._compiling.remove(hand)
+            clock.resume()
 
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
-
-
-class _RemoteBoard(Board):
-    """A worker's copy of the board, which passes on what it learns."""
-
-    def __init__(self, pipe: Any, shared: Any, worker: int) -> None:
-        super().__init__()
-        self._pipe, self._shared, self._worker = pipe, shared, worker
-        self._lock = threading.RLock()
-        self._sync()
-
-    def send(self, method: str, *arguments: object) -> None:
-        with self._lock:
-            self._pipe.send((method, arguments))
-
-    def best(self) -> Checked | None:
-        self._sync()
-        if self.rank < self._held_rank():
-            with self._lock:
-                self.send("best")
-                self._best = self._pipe.recv()
-            self.rank = self._held_rank()
-        return self._best
-
-    def should_stop(self) -> bool:
-        self._sync()
-        return super().should_stop()
-
-    def post(self, plan: Checked, polished: bool) -> bool:
-        self._sync()
-        kept = super().post(plan, polished)
-        if kept:
-            self.send("post", plan, polished)
-        return kept
-
-    def raise_bound(self, bound: float) -> None:
-        if bound > self.bound:
-            super().raise_bound(bound)
-            self.send("raise_bound", bound)
-
-    def refute(self, reason: str) -> None:
-        super().refute(reason)
-        self.send("refute", reason)
-
-    def warn(self, message: str) -> None:
-        self.send("warn", message)
-
-    def note(self, detail: Table | Lines) -> None:
-        self.send("note", detail)
-
-    def record_temperatures(self, temperatures: tuple[float, float]) -> None:
-        self.send("record_temperatures", temperatures)
-
-    def spend(self, iterations: int) -> None:
-        self._shared[_ITERATIONS + self._worker] += iterations
-
-    def count(self, outcomes: Mapping[str, tuple[int, int]]) -> None:
-        self.send("count", outcomes)
-
-    def _held_rank(self) -> Rank:
-        return WORST if self._best is None else self._best.evaluation.rank
-
-    def _sync(self) -> None:
-        shared = self._shared
-        published, held = Rank(shared[_EXCESS], shared[_COST]), self._held_rank()
-        self.rank = min(published, held)
-        self.polished = self.polished and held <= published
-        self.bound = max(self.bound, shared[_BOUND])
-        self.refuted_at = min(self.refuted_at, shared[_REFUTED_AT])
-        self.interrupted = bool(shared[_STOP])
+    def _dismiss(self, hand: Hand) -> int:
+        self._hands.remove(hand)
+        self._set_compiling(hand, False)
+        return hand.end()

@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from schedkit.core.native import frame_columns, is_frame, is_nan, plain_value
 from schedkit.core.problem import Problem, linked_files
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
-from schedkit.core.schema import Column
+from schedkit.core.schema import Column, tables_of
 from schedkit.dates import HOW_TO_WRITE, is_date, read_date
 from schedkit.files import paths
 from schedkit.files.builtin import Workbook
@@ -27,6 +28,8 @@ from schedkit.files.instances import read_instance
 from schedkit.files.paths import Where, check_output
 from schedkit.files.results import read_saved
 from schedkit.files.sheets import template
+from schedkit.files.sheets.draft import Model
+from schedkit.files.sheets.from_sheets import gather
 from schedkit.files.sheets.to_sheets import instance_sheets, result_sheets
 from schedkit.files.values.export import exported, json_form
 from schedkit.system.atomic import write_atomically
@@ -37,6 +40,7 @@ __all__ = [
     "read",
     "read_moment",
     "read_result",
+    "read_table_file",
     "to_json",
     "write",
     "write_template",
@@ -63,6 +67,15 @@ def read_result(path: Where, problem: Problem, stale_ok: bool = False) -> Result
     """
     with reading(os.fspath(path)):
         return read_saved(paths.load(Path(path), single_csv=True), problem, stale_ok)
+
+
+def read_table_file(path: Path, model: type[Model]) -> Model:
+    """A CSV file as the one table of the model."""
+    with reading(str(path)):
+        (table,) = tables_of(model)
+        draft = gather([replace(csv_files.read_file(path), name=table)], model)
+        draft.tidy(model)
+        return draft.build(model)
 
 
 def write(item: Problem | Result, path: Where) -> None:

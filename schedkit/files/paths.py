@@ -19,6 +19,7 @@ from schedkit.files.formats.documents import Json
 from schedkit.files.formats.messages import no_instance, reading
 from schedkit.files.formats.workbooks import read_sheets
 from schedkit.files.values.export import exported, json_form
+from schedkit.system.atomic import is_read_only
 
 Where = str | PathLike[str]
 
@@ -134,7 +135,7 @@ def _check_writable(target: Path, is_folder: bool) -> None:
         )
     existing = [target, *(csv_files.table_files(target) if target.is_dir() else ())]
     for path in existing:
-        if path.exists() and not os.access(path, os.W_OK):
+        if is_read_only(path):
             raise InputError("is read-only" if path is target else f"{path.name} is read-only")
     if target.exists() and not target.is_file():
         return

@@ -83,4 +83,4 @@ def search_line(result: Result) -> str:
     parts += [count(result.workers, "worker"), f"{result.seconds:.1f} s"]
     if result.iterations:
         parts.append(count(result.iterations, "move"))
-    return ", ".join(parts)
+    return ", ".join(parts) + (f". {result.fallback}" if result.fallback else "")

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import logging
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from schedkit.core.errors import InputWarning
+
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["report", "run"]
+__all__ = ["report", "run", "tune"]
 
 
 def run(
@@ -35,8 +38,48 @@ def run(
     """
     from tempfile import TemporaryDirectory
 
-    from schedkit.study.conduct import Watcher, conduct
+    from schedkit.study.conduct import Conductor
     from schedkit.study.grid import lay_out
+
+    grid = lay_out(study)
+    with ExitStack() as cleanup:
+        folder = cleanup.enter_context(TemporaryDirectory()) if directory is None else directory
+        with Conductor(Path(folder), _caller(progress), workers, scheduler, retry_failed) as held:
+            results = held.conduct(grid)
+    return results.frame() if directory is None else report(directory)
+
+
+def tune(
+    study: str | PathLike[str] | Mapping[str, Any],
+    directory: str | PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> dict[str, Any]:
+    """Search the settings of the study's one algorithm, and return the best.
+
+    The report in `directory` compares them with the defaults on instances that were held out.
+    """
+    from schedkit.study.conduct import Conductor
+    from schedkit.study.grid import Design
+    from schedkit.study.tuning import Tuner
+
+    tuner = Tuner(Design(study))
+    with Conductor(Path(directory), _caller(None), workers, scheduler) as held:
+        settings = tuner.tune(held, lambda _: None)
+    report(directory)
+    return settings
+
+
+def report(directory: str | PathLike[str]) -> pd.DataFrame:
+    """Redraw a study's tables and report from its stored runs, and return one row per run."""
+    from schedkit.study.publish import publish
+
+    return publish(Path(directory)).results.frame()
+
+
+def _caller(progress: Callable[[int, int], None] | None) -> Any:
+    from schedkit.study.conduct import Watcher
     from schedkit.study.results import Results
 
     class Caller(Watcher):
@@ -47,15 +90,7 @@ def run(
         def waiting(self, reason: str) -> None:
             logging.getLogger(__name__).warning(reason)
 
-    grid = lay_out(study)
-    with ExitStack() as cleanup:
-        folder = cleanup.enter_context(TemporaryDirectory()) if directory is None else directory
-        results = conduct(grid, Path(folder), Caller(), workers, scheduler, retry_failed)
-    return results.frame() if directory is None else report(directory)
+        def doubt(self, message: str) -> None:
+            warnings.warn(message, InputWarning, stacklevel=1)
 
-
-def report(directory: str | PathLike[str]) -> pd.DataFrame:
-    """Redraw a study's tables and report from its stored runs, and return one row per run."""
-    from schedkit.study.publish import publish
-
-    return publish(Path(directory)).results.frame()
+    return Caller()

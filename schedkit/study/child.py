@@ -25,6 +25,8 @@ from schedkit.core.result import Progress, Result
 from schedkit.engine.solve import solve
 from schedkit.files import to_json
 from schedkit.study.grid import Task
+from schedkit.study.sources import package_digest
+from schedkit.system.processes import private_pipes
 
 IDLE_EXIT = 75
 """The exit code of a process that had no task for long, as when a cluster's client was killed."""
@@ -39,7 +41,7 @@ _SHORT_RUN = 10.0
 
 
 def main(scratch: Path) -> None:
-    tasks, answers = _private_pipes()
+    tasks, answers = private_pipes()
     faulthandler.enable(answers, all_threads=False)
     # `solve` then stays in this process, where warm-ups last and a crash cannot pass unnoticed.
     multiprocessing.current_process().daemon = True
@@ -55,26 +57,17 @@ def main(scratch: Path) -> None:
             for number, parcel in enumerate(parcels):
                 load_plugin(parcel.unpack(scratch / str(number)))
             parcels = ()
-            registry().plugin(task.problem)
-            registry().algorithm(task.algorithm)
+            items = registry().plugin(task.problem), registry().algorithm(task.algorithm)
+            for item, source in zip(items, task.sources, strict=True):
+                if source.editable and source.editable != worker.digest(item):
+                    name = type(item).__name__
+                    raise InputError(f"its source of {name} is not the study's, or was edited")
         except (InputError, OSError) as error:
             answer: dict[str, Any] = {"unfit": str(error)}
         else:
             answer = worker.answer(task)
         answers.write(json.dumps(answer).encode() + b"\n")
         answers.flush()
-
-
-def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """Takes the pipes off the standard streams, where plugins and solvers may print."""
-    tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nothing = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nothing, 0)
-    try:
-        os.dup2(2, 1)
-    except OSError:
-        os.dup2(nothing, 1)
-    return tasks, answers
 
 
 def _receive(tasks: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
@@ -131,35 +124,45 @@ class _Worker:
     def __init__(self, watchdog: _Watchdog) -> None:
         self._watchdog = watchdog
         self._warm: set[str] = set()
+        self._digests: dict[str, str | None] = {}
+
+    def digest(self, item: object) -> str | None:
+        """As its package was when this process first used it."""
+        package = type(item).__module__.partition(".")[0]
+        if package not in self._digests:
+            self._digests[package] = package_digest(item)
+        return self._digests[package]
 
     def answer(self, task: Task) -> dict[str, Any]:
         self._warm_up(task)
         try:
-            result, imported = self._solve(task)
+            result, cpu_seconds, imported = self._solve(task)
             if imported and result.seconds < _SHORT_RUN:
-                result, _ = self._solve(task)
-            return {"result": json.loads(to_json(result.model_copy(update={"details": ()})))}
+                result, cpu_seconds, _ = self._solve(task)
+            text = to_json(result.model_copy(update={"details": ()}))
+            return {"result": json.loads(text), "cpu_seconds": round(cpu_seconds, 4)}
         except (Exception, SystemExit) as error:
             headline = " ".join(f"{type(error).__name__}: {error}".split())
             return {"error": headline, "traceback": traceback.format_exc()}
 
     def _warm_up(self, task: Task) -> None:
         """Brief runs that are thrown away, until one has nothing left to import."""
-        what = json.dumps([task.problem, task.algorithm, task.settings], default=str)
+        choices = {k: v for k, v in task.resolved.items() if type(v) not in (int, float)}
+        what = json.dumps([task.problem, task.algorithm, choices])
         if what not in self._warm:
             self._warm.add(what)
             seconds = min(task.time_limit or _WARM_UP_SECONDS, _WARM_UP_SECONDS)
             with suppress(Exception, SystemExit):  # The real run will tell.
                 for _ in range(_MOST_WARM_UPS):
-                    if not self._solve(task._replace(time_limit=seconds))[1]:
+                    if not self._solve(task._replace(time_limit=seconds))[2]:
                         break
 
-    def _solve(self, task: Task) -> tuple[Result, bool]:
-        """The result, and whether a library was imported on the run's clock."""
+    def _solve(self, task: Task) -> tuple[Result, float, bool]:
+        """The result, its processor time, and whether a library was imported on the run's clock."""
         with self._watchdog.watching(task) as progress:
             # Built anew, so that no run finds what a plugin worked out for the one before.
             problem = registry().plugin(task.problem).problem.model_validate_json(task.instance)
-            modules = len(sys.modules)
+            modules, used = len(sys.modules), _cpu_seconds()
             result = solve(
                 problem,
                 task.algorithm,
@@ -170,4 +173,10 @@ class _Worker:
                 settings=task.settings,
                 progress=progress,
             )
-        return result, len(sys.modules) - modules >= _LIBRARY
+        return result, _cpu_seconds() - used, len(sys.modules) - modules >= _LIBRARY
+
+
+def _cpu_seconds() -> float:
+    """With those of any solver that a plugin has started and waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

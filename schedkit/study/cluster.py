@@ -1,5 +1,6 @@
 """Runs on a Dask cluster. Tasks carry all they need, so no disk is shared."""
 
+import itertools
 import queue
 import secrets
 import threading
@@ -26,22 +27,29 @@ _studies: dict[str, Runners] = {}
 _studies_lock = threading.Lock()
 
 
-def run_on_cluster(
-    tasks: Sequence[Task], parcels: tuple[Parcel, ...], address: str, wait: Callable[[str], None]
-) -> Finished:
-    client, study_id = _connect(address), secrets.token_hex(8)
-    unsent, threads, counted = deque(tasks), -1, -_POLL_SECONDS
-    running: dict[Any, Task] = {}
-    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    try:
+class ClusterPool:
+    def __init__(
+        self, parcels: tuple[Parcel, ...], address: str, wait: Callable[[str], None]
+    ) -> None:
+        self._parcels, self._address, self._wait = parcels, address, wait
+        self._client, self._id = _connect(address), secrets.token_hex(8)
+        self._running: dict[Any, Task] = {}
+        self._numbers = itertools.count()
+
+    def run(self, tasks: Sequence[Task]) -> Finished:
+        client, address, running = self._client, self._address, self._running
+        unsent, threads, counted = deque(tasks), -1, -_POLL_SECONDS
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while unsent or running:
             if time.monotonic() > counted + _POLL_SECONDS:
                 before, threads, counted = threads, _threads(client, address), time.monotonic()
                 if before and not threads:
-                    wait(f"The cluster at {address} has no workers. Waiting for one.")
+                    self._wait(f"The cluster at {address} has no workers. Waiting for one.")
             while unsent and len(running) < _TASKS_PER_THREAD * threads:
-                task, key = unsent.popleft(), f"schedkit-{study_id}{len(unsent):08x}"
-                future = client.submit(_run, study_id, _Sealed(parcels, task), key=key, pure=False)
+                task, key = unsent.popleft(), f"schedkit-{self._id}{next(self._numbers):08x}"
+                future = client.submit(
+                    _run, self._id, _Sealed(self._parcels, task), key=key, pure=False
+                )
                 running[future] = task
                 future.add_done_callback(ended.put)
             try:
@@ -50,13 +58,14 @@ def run_on_cluster(
                 continue
             task = running.pop(future)
             yield task.key, _outcome(future, task, address)
-    finally:
+
+    def close(self) -> None:
         with suppress(Exception):  # Children left behind end by themselves when idle.
-            if client.status == "running":
-                client.cancel(list(running))
-                client.run(_end_study, study_id, on_error="ignore", callback_timeout=5)
+            if self._client.status == "running":
+                self._client.cancel(list(self._running))
+                self._client.run(_end_study, self._id, on_error="ignore", callback_timeout=5)
         with suppress(Exception):
-            client.close(timeout=5)
+            self._client.close(timeout=5)
 
 
 class _Sealed:
@@ -70,7 +79,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'schedkit[cluster]'") from None
+        raise InputError(
+            "a scheduler needs Dask: install schedkit with its extra `cluster`"
+        ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError) as error:

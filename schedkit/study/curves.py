@@ -1,5 +1,6 @@
 """The numbers behind the report's charts."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from schedkit.study.store import Point, Record
 
 _MOMENTS = 80
 _SHORTEST = 1e-4
+_TARGETS = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0)
 
 
 class Steps(NamedTuple):
@@ -28,7 +30,7 @@ class Effort:
         self.unit = "seconds" if comparison.manifest.time_limit else "iterations"
         points = [
             self.of(point)
-            for label in comparison.labels
+            for label in comparison.own_labels
             for _, record in _runs(comparison, label)
             for point in improvements(record)
         ]
@@ -70,10 +72,31 @@ def profile(comparison: Comparison, label: str) -> Steps:
     return _cumulative(solved, len(ratios))
 
 
-def time_to_target(comparison: Comparison, label: str, effort: Effort) -> Steps:
-    target = comparison.manifest.target_gap
-    hits = [first_within(record, best, target) for best, record in _runs(comparison, label)]
+def targets(comparison: Comparison) -> list[float]:
+    return sorted({*_TARGETS, comparison.manifest.target_gap}, reverse=True)
+
+
+def time_to_target(
+    comparison: Comparison, label: str, effort: Effort, gaps: Sequence[float] = ()
+) -> Steps:
+    """Of the pairs of a run and a gap. By default the study's own target is the only one."""
+    gaps = gaps or [comparison.manifest.target_gap]
+    hits = [
+        first_within(record, best, gap) for best, record in _runs(comparison, label) for gap in gaps
+    ]
     return _cumulative([effort.of(hit) for hit in hits if hit], len(hits))
+
+
+def expected_running_time(
+    comparison: Comparison, label: str, effort: Effort, gap: float
+) -> tuple[float, int, int]:
+    """The effort of all runs until they reach the gap, for each that does; and both counts."""
+    spent, hits, runs = 0.0, 0, list(_runs(comparison, label))
+    for best, record in runs:
+        hit = first_within(record, best, gap)
+        spent += effort.of(hit or Point(seconds=record.seconds, iterations=record.iterations))
+        hits += hit is not None
+    return spent / hits if hits else math.inf, hits, len(runs)
 
 
 def _cumulative(values: Sequence[float], cases: int) -> Steps:
@@ -82,6 +105,6 @@ def _cumulative(values: Sequence[float], cases: int) -> Steps:
 
 
 def _runs(comparison: Comparison, label: str) -> Iterator[tuple[Yardstick, Record]]:
-    for name in comparison.instances:
+    for name in (name for name in comparison.runs if name in comparison.yardsticks):
         for record in comparison.runs[name][label]:
             yield comparison.yardsticks[name], record

@@ -51,7 +51,7 @@ def convergence(comparison: Comparison, effort: Effort) -> Markup:
     moments = effort.moments().tolist()
     bands: list[Trace] = []
     lines: list[Trace] = []
-    for column, label in enumerate(comparison.labels):
+    for column, label in enumerate(comparison.own_labels):
         low, middle, high = (100 * curves.convergence(comparison, label, effort)).tolist()
         known = [place for place, gap in enumerate(high) if math.isfinite(gap)]
         bands.append(
@@ -80,10 +80,10 @@ def profiles(comparison: Comparison) -> Markup:
     return _shares(comparison.labels, steps, (1.0, last), x_axis, "instances (%)")
 
 
-def time_to_target(comparison: Comparison, effort: Effort) -> Markup:
-    steps = [curves.time_to_target(comparison, label, effort) for label in comparison.labels]
-    span = (effort.first, effort.last)
-    return _shares(comparison.labels, steps, span, _effort_axis(effort), "runs (%)")
+def time_to_target(comparison: Comparison, effort: Effort, gaps: Sequence[float] = ()) -> Markup:
+    labels, span = comparison.own_labels, (effort.first, effort.last)
+    steps = [curves.time_to_target(comparison, label, effort, gaps) for label in labels]
+    return _shares(labels, steps, span, _effort_axis(effort), "targets (%)" if gaps else "runs (%)")
 
 
 def critical_difference(labels: Sequence[str], tests: Tests) -> Markup:

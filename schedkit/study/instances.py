@@ -4,14 +4,18 @@ import glob
 import hashlib
 import json
 import os
+import re
 import warnings
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from schedkit.core.errors import Fault, InputError, InputWarning, unknown_name
 from schedkit.core.problem import Problem
+from schedkit.core.schema import tables_of
 from schedkit.engine.check import check, generate
 from schedkit.files import read, read_result
 from schedkit.study.spec import Spec
@@ -26,6 +30,7 @@ class Instance:
     problem: Problem
     digest: str
     best_known: float | None = None
+    group: str | None = None
 
 
 def digest_of(value: object) -> str:
@@ -47,7 +52,38 @@ def gather(
         for name in (name for name in spec.best_known if name not in names):
             faults.append(Fault(unknown_name("instance", name, names), column="best_known"))
     _warn_of_twins(instances)
-    return [replace(i, best_known=spec.best_known.get(i.name, i.best_known)) for i in instances]
+    groups = groups_of(instances, spec, faults if len(faults) == earlier else [])
+    return [
+        replace(one, best_known=spec.best_known.get(one.name, one.best_known), group=group)
+        for one, group in zip(instances, groups, strict=True)
+    ]
+
+
+def groups_of(instances: Sequence[Instance], spec: Spec, faults: list[Fault]) -> list[str | None]:
+    names = [instance.name for instance in instances]
+    if isinstance(spec.groups, dict):
+        patterns = [(group, pattern) for group, own in spec.groups.items() for pattern in own]
+        for _, pattern in patterns:
+            if not any(fnmatchcase(name, pattern) for name in names):
+                faults.append(Fault(f"no instance's name matches {pattern!r}", column="groups"))
+        return [next((g for g, own in patterns if fnmatchcase(n, own)), "others") for n in names]
+    families = [family_of(name) for name in names]
+    if spec.groups == "family" and 1 < len(set(families)) < len(names):
+        return list(families)
+    # By size: up to three groups, by the rows of all the tables.
+    sizes = [sum(len(getattr(i.problem, t)) for t in tables_of(type(i.problem))) for i in instances]
+    ranked = sorted(sizes)
+    thirds = [3 * bisect_left(ranked, size) // len(sizes) for size in sizes]
+    spans = {
+        third: [s for s, own in zip(sizes, thirds, strict=True) if own == third]
+        for third in set(thirds)
+    }
+    return [f"{min(spans[third]):,} to {max(spans[third]):,} rows" for third in thirds]
+
+
+def family_of(name: str) -> str:
+    """The name without the number that ends it, such as a generator's seed."""
+    return re.sub(r"[-_ ]?\d+$", "", name) or name
 
 
 def _instance(name: str, problem: Problem, best_known: float | None = None) -> Instance:

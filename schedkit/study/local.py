@@ -12,14 +12,17 @@ Finished = Generator[tuple[str, dict[str, Any]], None, None]
 """Each run's key and what to store for it, in any order."""
 
 
-def run_locally(tasks: Sequence[Task], parcels: tuple[Parcel, ...], workers: int) -> Finished:
-    runners, threads = Runners(parcels), ThreadPoolExecutor(workers)
-    try:
-        keys = {threads.submit(runners.run, task): task.key for task in tasks}
+class LocalPool:
+    def __init__(self, parcels: tuple[Parcel, ...], workers: int) -> None:
+        self._runners, self._threads = Runners(parcels), ThreadPoolExecutor(workers)
+
+    def run(self, tasks: Sequence[Task]) -> Finished:
+        keys = {self._threads.submit(self._runners.run, task): task.key for task in tasks}
         for future in as_completed(keys):
             yield keys.pop(future), future.result()
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        runners.close()
-        threads.shutdown()
-        runners.close()  # A child may have answered just as it was killed.
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._runners.close()
+        self._threads.shutdown()
+        self._runners.close()  # A child may have answered just as it was killed.

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from schedkit.engine.solve import usable_cores
+from schedkit.system.processes import usable_cores
 
 _LIBRARIES = ("schedkit", "numpy", "numba", "ortools", "deap", "networkx", "scipy")
 

@@ -4,11 +4,7 @@ The children are plain subprocesses, which even Dask's daemonic workers may star
 """
 
 import json
-import os
 import pickle
-import signal
-import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -22,15 +18,12 @@ from schedkit.study import machine
 from schedkit.study.child import IDLE_EXIT
 from schedkit.study.grid import Task
 from schedkit.study.parcels import Parcel
+from schedkit.system.processes import how_it_ended, kill_with_children, start_python, was_killed
 
-_START = (
-    "import sys, pathlib; from schedkit.study.child import main; main(pathlib.Path(sys.argv[1]))"
-)
+_START = "import pathlib; from schedkit.study.child import main; main(pathlib.Path(sys.argv[1]))"
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
-# Ends that need not be the run's fault: SIGHUP, SIGINT, SIGKILL, SIGTERM, or too long a wait.
-_OUTSIDE_CAUSES = (-1, -2, -9, -15, IDLE_EXIT)
 
 
 class Runners:
@@ -53,7 +46,10 @@ class Runners:
                     self._idle.append(child)
                 else:
                     self._all.remove(child)
-            if child.exit_code not in _OUTSIDE_CAUSES:
+            # Neither need be the run's fault, unless the process had something to say.
+            if answer.get("traceback") or not (
+                was_killed(child.exit_code) or child.exit_code == IDLE_EXIT
+            ):
                 break
         if "unfit" in answer:
             raise InputError(
@@ -107,6 +103,8 @@ def stored(
         "time_limit": task.time_limit,
         "iteration_limit": task.iterations,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "cpu_seconds": answer.get("cpu_seconds"),
+        "code": [source.digest for source in task.sources],
         "error": answer.get("error"),
         "traceback": answer.get("traceback"),
     }
@@ -118,14 +116,8 @@ class _Child:
         self._scratch = TemporaryDirectory(prefix="schedkit-", ignore_cleanup_errors=True)
         self._unsent = pickle.dumps(parcels)
         self.exit_code: int | None = None
-        paths = os.pathsep.join(os.path.realpath(path) for path in sys.path)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, self._scratch.name],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONHASHSEED": "0", "PYTHONPATH": paths},
-            start_new_session=True,  # Ctrl-C is for the parent to handle.
-        )
+        environment = _ONE_THREAD | {"PYTHONHASHSEED": "0"}
+        self._process = start_python(_START, [self._scratch.name], environment, apart=True)
 
     def ask(self, task: Task) -> dict[str, Any]:
         tasks, answers = self._process.stdin, self._process.stdout
@@ -148,13 +140,7 @@ class _Child:
         return self._process.poll() is None
 
     def kill(self) -> None:
-        """Along with any solver that a plugin has started."""
-        if self._process.returncode is None:
-            with suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(self._process.pid, signal.SIGKILL)
-                else:
-                    self._process.kill()
+        kill_with_children(self._process, apart=True)
 
     def bury(self) -> None:
         self.kill()
@@ -166,6 +152,5 @@ class _Child:
     def _cause(self, task: Task, last_words: str) -> str:
         if "Timeout (" in last_words:
             return f"hung, and was stopped after {task.patience:g} s"
-        if self.exit_code is not None and self.exit_code < 0:
-            return f"crashed: {signal.strsignal(-self.exit_code)} (signal {-self.exit_code})"
-        return f"crashed with exit code {self.exit_code}"
+        code = self.exit_code or 0
+        return f"crashed{':' if code < 0 else ' with'} {how_it_ended(code)}"

@@ -14,6 +14,7 @@ Scores = NDArray[np.float64]
 LEVEL = 0.05
 # Differences of rounded scores carry noise, which would break their ties.
 _DIGITS = 9
+_MOST_EXACT = 500
 
 
 class Friedman(NamedTuple):
@@ -110,6 +111,19 @@ def _wilcoxon(scores: Scores, first: int, second: int) -> Pair:
     if effect < 0:
         return _wilcoxon(scores, second, first)
     wins = int((decided > 0).sum())
-    p = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
+    p = _signed_rank_p(ranks, float(ranks[decided < 0].sum()))
     tally = (wins, len(leads) - len(decided), len(decided) - wins)
     return Pair(first, second, *tally, float(np.median(leads)), effect, p)
+
+
+def _signed_rank_p(ranks: Scores, lesser_sum: float) -> float:
+    """Two-sided, over all signs that these very ranks could have. SciPy's ignores their ties."""
+    if len(ranks) > _MOST_EXACT:
+        spread = math.sqrt((ranks**2).sum()) / 2
+        return float(2 * stats.norm.cdf((lesser_sum - ranks.sum() / 2) / spread))
+    chances = np.zeros(round(2 * lesser_sum) + 1)  # Of each sum, in halves.
+    chances[0] = 1.0
+    for halves in np.rint(2 * ranks).astype(int):
+        chances[halves:] += chances[:-halves].copy()
+        chances /= 2
+    return min(2 * float(chances.sum()), 1.0)

@@ -5,16 +5,18 @@ import json
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.schema import Name, Record, Row
 from schedkit.core.validation import validate
 from schedkit.engine.options import check_budget
 from schedkit.engine.solve import DEFAULT_TIME_LIMIT
+from schedkit.files.settings_file import flattened, read_settings_file
 
 _MOST_SEEDS = 100_000
 # A run may overstay its time limit by this long and by half as much again before it counts as hung.
@@ -49,6 +51,14 @@ class Family(Varied):
     seeds: tuple[int, ...] = (1,)
 
 
+class Tuning(Record):
+    trials: Annotated[int, Field(ge=2, le=100_000)] = 40
+    settings: tuple[Name, ...] = ()
+    ranges: dict[str, list[Any]] = Field(default_factory=dict)
+    held_out: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    seed: NonNegativeInt = 1
+
+
 class Spec(Record):
     name: str | None = None
     instances: tuple[Name, ...] = ()
@@ -60,6 +70,9 @@ class Spec(Record):
     hang_after: PositiveFloat | None = None
     best_known: dict[str, float] = Field(default_factory=dict)
     target_gap: Annotated[float, Field(ge=0)] = 0.01
+    groups: Literal["family", "size"] | dict[str, tuple[Name, ...]] = "family"
+    competitors: tuple[Name, ...] = ()
+    tune: Tuning = Tuning()
 
     @property
     def seconds(self) -> float | None:
@@ -82,15 +95,15 @@ def load(path: Path) -> dict[str, Any]:
         raise InputError(f"not a TOML file in UTF-8: {error}") from None
 
 
-def parse(data: Mapping[str, Any]) -> Spec:
+def parse(data: Mapping[str, Any], folder: Path) -> Spec:
     faults: list[Fault] = []
     full = _with_seed_list(data, faults, None, None)
-    for key in ("instances", "algorithms"):
+    for key in ("instances", "algorithms", "competitors"):
         if isinstance(full.get(key), str):
             full[key] = [full[key]]
     if isinstance(full.get("algorithms"), list | tuple):
         full["algorithms"] = [
-            {"algorithm": entry} if isinstance(entry, str) else entry
+            {"algorithm": entry} if isinstance(entry, str) else _with_settings(entry, folder)
             for entry in full["algorithms"]
         ]
     if isinstance(full.get("families"), list | tuple):
@@ -98,7 +111,10 @@ def parse(data: Mapping[str, Any]) -> Spec:
             _with_seed_list(entry, faults, "families", row) if isinstance(entry, Mapping) else entry
             for row, entry in enumerate(full["families"], 1)
         ]
+    if isinstance(full.get("groups"), Mapping):
+        full["groups"] = {k: [v] if isinstance(v, str) else v for k, v in full["groups"].items()}
     try:
+        full["tune"] = _tuning(full.get("tune", {}))
         spec = validate(Spec, full)
     except InputError as error:
         raise InputError(*faults, *error.faults) from None
@@ -107,6 +123,25 @@ def parse(data: Mapping[str, Any]) -> Spec:
         raise InputError(*faults)
     check_budget(spec.time_limit, spec.iterations, max(spec.seeds, key=abs), None)
     return spec
+
+
+def _tuning(given: object) -> Tuning:
+    if not isinstance(given, Mapping):
+        raise InputError(Fault("must be a table of settings", column="tune"))
+    try:
+        return validate(Tuning, {**given, "ranges": flattened(given.get("ranges", {}))})
+    except InputError as error:
+        raise InputError(*(replace(f, column=f"tune.{f.column}") for f in error.faults)) from None
+
+
+def _with_settings(entry: Any, folder: Path) -> Any:
+    """`settings` may name a file of them, and `moves.KEY` is a table in TOML."""
+    if not isinstance(entry, Mapping):
+        return entry
+    own = {key: flattened(entry[key]) for key in ("settings", "grid") if key in entry}
+    if isinstance(own.get("settings"), str):
+        own["settings"] = read_settings_file(folder / own["settings"])
+    return {**entry, **own}
 
 
 def _with_seed_list(

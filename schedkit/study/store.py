@@ -8,12 +8,14 @@ A key is the hash of all that decides a run, so no run is ever overwritten by a 
 """
 
 import json
-import sqlite3
+import re
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from schedkit.core.errors import Fault, InputError
@@ -22,9 +24,11 @@ from schedkit.files import to_json
 from schedkit.system.atomic import write_atomically
 
 FORMAT = 1
-CSV, MARKDOWN, LATEX, HTML = OUTPUTS = ("runs.csv", "tables.md", "tables.tex", "report.html")
+OUTPUTS = ("runs.csv", "runs.xlsx", "tables.md", "tables.tex", "report.html", "iohanalyzer.zip")
+CSV, WORKBOOK, MARKDOWN, LATEX, HTML, IOH = OUTPUTS
+TUNED, TRIALS, RECORDS = "tuned.toml", "trials.csv", "records"
 _MANIFEST = Path("store", "manifest.json")
-_SECONDS_BETWEEN_TRIES = 0.25
+_FELL_BACK = re.compile("model was not built|too large to solve|no plan of its own|so far is kept")
 
 
 class Slot(NamedTuple):
@@ -38,7 +42,7 @@ class Manifest(BaseModel):
     format: int = FORMAT
     name: str
     instances: dict[str, dict[str, Any]]
-    """`problem`, `hash` and `best_known`, by name."""
+    """`problem`, `hash`, `best_known` and perhaps `group`, by name."""
     algorithms: dict[str, str]
     """The algorithm behind each label."""
     seeds: list[int]
@@ -46,6 +50,8 @@ class Manifest(BaseModel):
     iterations: int | None
     target_gap: float
     runs: list[Slot]
+    competitors: dict[str, dict[str, list[tuple[float | None, float | None]]]] = {}
+    """Other people's results, by label and instance: each one's cost and seconds."""
 
 
 class Point(BaseModel):
@@ -56,6 +62,9 @@ class Point(BaseModel):
 
 class Circumstances(BaseModel):
     error: str | None = None
+    cpu_seconds: float | None = None
+    code: list[str | None] | None = None
+    """The hashes of the problem's and the algorithm's source. The first release has none."""
     versions: dict[str, str] = {}
     hardware: dict[str, Any] = {}
 
@@ -70,8 +79,20 @@ class Record(BaseModel):
     iterations: int = 0
     settings: dict[str, Any] = {}
     warnings: list[str] = []
+    fallback: str | None = None
     trace: list[Point] = []
     study: Circumstances
+
+    @property
+    def is_of_first_release(self) -> bool:
+        return self.study.code is None and bool(self.study.versions)
+
+    @property
+    def fell_back(self) -> str | None:
+        """Why the plan is not the algorithm's own. The first release said so in a warning."""
+        if self.is_of_first_release and self.status in ("feasible", "unknown"):
+            return next((text for text in self.warnings if _FELL_BACK.search(text)), None)
+        return self.fallback
 
     @property
     def plan_cost(self) -> float | None:
@@ -85,32 +106,34 @@ class Store:
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None]) -> Iterator[None]:
-        """Keeps out other writers. SQLite's lock is portable, and dies with its process."""
+        """Keeps out other writers. The lock dies with its process."""
+        lock = FileLock(self.directory / "store" / "lock")
         try:
             for folder in ("runs", "instances"):
                 (self.directory / "store" / folder).mkdir(parents=True, exist_ok=True)
-            path = self.directory / "store" / "lock"
-            lock = sqlite3.connect(path, timeout=_SECONDS_BETWEEN_TRIES)
-        except (OSError, sqlite3.Error) as error:
-            raise self._unusable(error) from None
-        with closing(lock):
-            if not self._take(lock):
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
                 on_wait()
-                while not self._take(lock):
-                    pass
+                lock.acquire()
+        except (OSError, NotImplementedError) as error:
+            raise self._unusable(error) from None
+        try:
             yield
+        finally:
+            lock.release()
 
     def manifest(self) -> Manifest:
         path = self.directory / _MANIFEST
         if not path.is_file():
             raise InputError(f"{self.directory}: holds no study; `schedkit study run` makes one")
-        found = self._earlier_manifest()
+        found = self.earlier_manifest()
         if found is None:
             raise InputError(f"{path}: is damaged; run the study again to mend it")
         return found
 
     def begin(self, manifest: Manifest) -> None:
-        if self._earlier_manifest() == manifest:
+        if self.earlier_manifest() == manifest:
             return
         if (self.directory / _MANIFEST).exists():
             for name in OUTPUTS:  # They describe another study.
@@ -122,6 +145,9 @@ class Store:
         path = self.directory / "store" / "instances" / f"{digest}.json"
         if not path.exists():
             write_atomically(path, to_json(problem).encode())
+
+    def holds(self, key: str) -> bool:
+        return (self.directory / run_file(key)).exists()
 
     def record(self, key: str) -> Record | None:
         """None if the run is missing or its file is damaged, either of which a rerun mends."""
@@ -136,7 +162,7 @@ class Store:
         write_atomically(self.directory / run_file(key), json.dumps(result).encode())
         return Record.model_validate(result)
 
-    def _earlier_manifest(self) -> Manifest | None:
+    def earlier_manifest(self) -> Manifest | None:
         path = self.directory / _MANIFEST
         try:
             data = json.loads(path.read_bytes())
@@ -149,16 +175,6 @@ class Store:
         except OSError as error:
             raise self._unusable(error) from None
 
-    def _take(self, lock: sqlite3.Connection) -> bool:
-        try:
-            lock.execute("PRAGMA journal_mode = OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                return False
-            raise self._unusable(error) from None
-        return True
-
     def _unusable(self, error: Exception) -> InputError:
         reason = getattr(error, "strerror", None) or error
         return InputError(Fault(f"cannot keep a study here: {reason}", file=str(self.directory)))
@@ -168,9 +184,17 @@ def run_file(key: str) -> str:
     return f"store/runs/{key}.json"
 
 
+def record_file(instance: str) -> str:
+    """Of the plan that beat a published cost. A name that no file could have gets a mark."""
+    plain = re.sub(r"[^\w.=() -]", "_", instance).strip(". ")[:100]
+    mark = "" if plain == instance else f"-{zlib.crc32(instance.encode(errors='replace')):08x}"
+    return f"{RECORDS}/{plain}{mark}.json"
+
+
 def is_study_output(path: Path) -> bool:
     """Whether a study wrote this, so that a wide pattern does not take it for an instance."""
     stores = (folder for folder in (path, *path.parents[:2]) if folder.name == "store")
     homes = [path, *(folder.parent for folder in stores)]
-    homes += [path.parent] if path.name in OUTPUTS else []
+    homes += [path.parent] if path.name in (*OUTPUTS, TUNED, TRIALS) else []
+    homes += [path.parents[1]] if path.parent.name == RECORDS and path.parents[1:] else []
     return any((home / _MANIFEST).is_file() for home in homes)

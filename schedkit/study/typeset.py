@@ -17,6 +17,7 @@ _LATEX_SPECIALS = str.maketrans(
         "<": r"\textless{}",
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
+        "†": r"\dag{}",
         # At the start of a row, these would be read as part of the line break before.
         "[": "{[}",
         "*": "{*}",

@@ -4,11 +4,16 @@ import itertools
 import os
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from schedkit.core.errors import Fault, InputError
+from schedkit.core.errors import Fault, InputError, InputWarning
+
+
+class InUse(InputError):
+    """The file could not be replaced, as on Windows while Excel has it open."""
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -19,8 +24,23 @@ def write_atomically(path: Path, content: bytes) -> None:
             _replace({path: content})
 
 
+def write_or_near(path: Path, content: bytes) -> Path:
+    """Under a near name, with a warning, if the file is in use. Returns where it went."""
+    try:
+        write_atomically(path, content)
+    except InUse:
+        write_atomically(near := near_name(path), content)
+        warnings.warn(in_use_text(path, near), InputWarning, stacklevel=1)
+        return near
+    return path
+
+
+def in_use_text(path: Path, near: Path) -> str:
+    return f"{path} is in use, perhaps by Excel, and stays as it was. This is saved as {near}"
+
+
 def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """A new folder appears whole. In an old one, no file is replaced until all are on disk."""
+    """The folder changes whole or not at all."""
     with _reported(folder):
         if folder.is_dir():
             _replace({folder / name: content for name, content in contents.items()})
@@ -32,6 +52,13 @@ def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
             draft.rename(folder)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+
+
+def near_name(path: Path) -> Path:
+    """The first of `plan-2.xlsx`, `plan-3.xlsx` and so on that is free."""
+    path = path if path.name else path.resolve()
+    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 @contextmanager
@@ -48,25 +75,44 @@ def _draft_for(path: Path) -> Path:
 
 def _replace(contents: Mapping[Path, bytes]) -> None:
     drafts: dict[Path, Path] = {}
+    spares: dict[Path, Path] = {}
     try:
         for name, content in contents.items():
             path = Path(os.path.realpath(name))
-            draft = _draft_for(path)
-            drafts[draft] = path
-            with draft.open("xb") as file:
+            if is_read_only(path):
+                raise InputError(Fault("is read-only", file=str(name)))
+            with drafts.setdefault(path, _draft_for(path)).open("xb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             with suppress(OSError):
-                shutil.copymode(path, draft)
-        for draft, path in drafts.items():
-            draft.replace(path)
+                shutil.copymode(path, drafts[path])
+            if len(contents) > 1 and path.exists():
+                shutil.copy2(path, spares.setdefault(path, _draft_for(path)))
+        _swap_in(drafts, spares)
     finally:
-        for draft in drafts:
-            draft.unlink(missing_ok=True)
+        for leftover in (*drafts.values(), *spares.values()):
+            leftover.unlink(missing_ok=True)
 
 
-def near_name(path: Path) -> Path:
-    """The first of `plan-2.xlsx`, `plan-3.xlsx` and so on that is free."""
-    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
-    return next(name for name in names if not os.path.lexists(name))
+def _swap_in(drafts: Mapping[Path, Path], spares: Mapping[Path, Path]) -> None:
+    """If one cannot be replaced, those before it are put back from their spare copies."""
+    done: list[Path] = []
+    try:
+        for path, draft in drafts.items():
+            draft.replace(path)
+            done.append(path)
+    except OSError as error:
+        for replaced in done:
+            with suppress(OSError):
+                spares[replaced].replace(replaced) if replaced in spares else replaced.unlink()
+        if isinstance(error, PermissionError):
+            raise InUse(
+                Fault("cannot write: it is in use, perhaps by Excel", file=str(path))
+            ) from None
+        raise
+
+
+def is_read_only(path: Path) -> bool:
+    """Renaming over it would succeed, and an administrator may write to anything."""
+    return path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222)

@@ -19,7 +19,7 @@ def reading(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(*(replace(f, file=f.file or file) for f in error.faults)) from None
+        raise type(error)(*(replace(f, file=f.file or file) for f in error.faults)) from None
     finally:
         _current_file.reset(token)
 

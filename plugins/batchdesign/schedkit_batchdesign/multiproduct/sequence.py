@@ -70,12 +70,11 @@ def mended_follows(plant: Plant, order: Order, batches: Sequence[float]) -> Foll
 
 def islands(plant: Plant, arcs: Sequence[tuple[int, int]]) -> list[list[int]]:
     """The groups of products that the arcs join. A real order has only one."""
-    group = {node: [node] for node in range(plant.ends + 1)}
-    for a, b in arcs:
-        if group[a] is not group[b]:
-            joined = group[a] + group[b]
-            group.update(dict.fromkeys(joined, joined))
-    return [members for node, members in group.items() if members[0] == node]
+    import networkx as nx
+
+    graph = nx.empty_graph(plant.ends + 1)
+    graph.add_edges_from(arcs)
+    return [sorted(group) for group in nx.connected_components(graph)]
 
 
 def joined(plant: Plant, follows: Follows) -> Follows:
