@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import schedkit
 from schedkit import files
 from schedkit.cli.failure import debugging
 from schedkit.cli.streams import console, emit, showing, tell, working
@@ -27,7 +28,7 @@ def read_before_writing(
     also = PAGES if item is Result else ()
     for output in outputs:
         files.check_output(output, [file, *([other] if other else [])], item, also)
-    problem = files.read(file)
+    problem = schedkit.read(file)
     for output in outputs if linked_files(problem) else ():
         files.check_output(output, linked_files(problem), item, also)
     return problem

@@ -27,14 +27,7 @@ class LinearModel(Program):
         hint = self.hint
         if completed := self._completed(hint, run.seconds_left):
             hint = dict(enumerate(completed.values or ()))
-        if solver == "scip":
-            from schedkit.solvers.scip import solve_scip
-
-            answer = solve_scip(self, run, hint)
-        else:
-            from schedkit.solvers.mathopt import solve_mathopt
-
-            answer = solve_mathopt(self, run, solver, hint)
+        answer = self._solve_mip(run, solver, hint)
         # Whole numbers that are nearly whole let large coefficients leak into the other variables.
         if exact := self._completed(dict(enumerate(answer.values or ())), _SECONDS_TO_CLEAN):
             return LinearAnswer(exact.values, exact.cost, min(answer.bound, exact.cost))
@@ -45,6 +38,27 @@ class LinearModel(Program):
         from schedkit.solvers.glop import export
 
         export(self, path)
+
+    def _solve_mip(
+        self, run: Run[Any, Any], solver: Solver, hint: Mapping[int, float]
+    ) -> LinearAnswer:
+        from schedkit.solvers.balance import balanced
+
+        # CP-SAT's grid is in the model's own units.
+        model, units = (self, [1.0] * len(self.low)) if solver == "cpsat" else balanced(self)
+        hint = {index: value / units[index] for index, value in hint.items()}
+        if solver == "scip":
+            from schedkit.solvers.scip import solve_scip
+
+            answer = solve_scip(model, run, hint)
+        else:
+            from schedkit.solvers.mathopt import solve_mathopt
+
+            answer = solve_mathopt(model, run, solver, hint)
+        if answer.values is None:
+            return answer
+        values = [value * unit for value, unit in zip(answer.values, units, strict=True)]
+        return LinearAnswer(values, answer.cost, answer.bound)
 
     def _completed(self, values: Mapping[int, float], seconds: float) -> LinearAnswer | None:
         """The best solution with these values of the whole variables, if they are all given."""

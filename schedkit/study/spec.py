@@ -95,7 +95,7 @@ def load(path: Path) -> dict[str, Any]:
         raise InputError(f"not a TOML file in UTF-8: {error}") from None
 
 
-def parse(data: Mapping[str, Any], folder: Path) -> Spec:
+def parse(data: Mapping[str, Any], folder: Path = Path()) -> Spec:
     faults: list[Fault] = []
     full = _with_seed_list(data, faults, None, None)
     for key in ("instances", "algorithms", "competitors"):

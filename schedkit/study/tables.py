@@ -212,7 +212,7 @@ def _table(title: str, columns: Sequence[str], rows: Sequence[Sequence[Cell]]) -
         for at, name in enumerate(columns)
         if not _SOMETIMES.search(name) or any(row[at] is not None for row in rows)
     ]
-    return Table(title, [columns[at] for at in kept], [[row[at] for at in kept] for row in rows])
+    return Table(title, [columns[at] for at in kept], [tuple(r[at] for at in kept) for r in rows])
 
 
 def _percent(share: float | None, digits: int = 2) -> float | None:

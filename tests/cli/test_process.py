@@ -24,17 +24,19 @@ def solve(file, *options, **popen):
 
 @posix_only
 @pytest.mark.parametrize(
-    ("algorithm", "workers", "presses"),
+    ("algorithm", "workers", "presses", "name"),
     [
-        ("auto", 2, 1),
-        ("anneal", 1, 1),
-        ("tabu", 2, 1),
-        ("ga", 2, 1),
-        ("auto", 2, 2),
-        ("auto", 2, 30),
+        ("auto", 2, 1, "SIGINT"),
+        ("anneal", 1, 1, "SIGINT"),
+        ("tabu", 2, 1, "SIGINT"),
+        ("ga", 2, 1, "SIGINT"),
+        ("auto", 2, 2, "SIGINT"),
+        ("auto", 2, 30, "SIGINT"),
+        ("auto", 2, 1, "SIGTERM"),
+        ("anneal", 1, 1, "SIGHUP"),
     ],
 )
-def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, presses):
+def test_a_stop_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, presses, name):
     options = ("-a", algorithm, "--workers", str(workers), "-t", "600", "-o", "plan.json", "--json")
     file = queue(marker="searching")
     process = solve(file, *options, stdout=subprocess.PIPE, start_new_session=True)
@@ -45,7 +47,7 @@ def test_ctrl_c_keeps_the_best_plan_and_leaves_no_process(algorithm, workers, pr
             assert time.monotonic() < deadline
             time.sleep(0.02)
         for _ in range(presses):
-            os.killpg(process.pid, signal.SIGINT)  # As a terminal does: to the workers too.
+            os.killpg(process.pid, signal.Signals[name])  # As a terminal does: to the workers too.
             time.sleep(0.002)
         out, err = process.communicate(timeout=PATIENCE)
         with pytest.raises(ProcessLookupError):

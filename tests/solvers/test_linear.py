@@ -91,3 +91,15 @@ def test_an_lp_file_holds_the_model(tmp_path):
 def test_an_export_that_cannot_work_is_refused_at_once(tmp_path, name):
     with pytest.raises((InputError, ValidationError), match="must"):
         MipSettings(export=tmp_path / name)
+
+
+@pytest.mark.parametrize("solver", ["scip", "highs"])
+def test_quantities_in_billions_keep_their_tiny_costs(solver):
+    """2.5 hours' demand: 3 whole hours hold 3e9 too many (180), 2 buy the rest in (150)."""
+    model = LinearModel()
+    hours = model.variable(0, 9, whole=True)
+    held, bought = model.variable(cost=6e-8), model.variable(cost=5e-8)
+    model.require([(6e9, hours), (1, bought), (-1, held)], 1.5e10, 1.5e10)
+    answer = model.solve(bare_run(), solver)
+    assert answer.values == pytest.approx([2, 0, 3e9])
+    assert (answer.cost, answer.bound) == pytest.approx((150, 150))

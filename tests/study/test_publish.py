@@ -41,7 +41,7 @@ def test_names_stay_text_in_every_file(published):
     assert "<img src=x" not in (published / "report.html").read_text()
 
 
-def test_the_page_draws_its_five_charts_offline(published):
+def test_the_page_draws_its_six_charts_offline(published):
     playwright = pytest.importorskip("playwright.sync_api")
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
@@ -55,7 +55,7 @@ def test_the_page_draws_its_five_charts_offline(published):
         tab.on("console", lambda line: line.type == "error" and trouble.append(line.text))
         tab.goto((published / "report.html").as_uri(), timeout=120_000)
         tab.wait_for_selector("body[data-drawn]", timeout=120_000)
-        assert tab.locator(".plot:has(.trace path)").count() == 5
+        assert tab.locator(".plot:has(.trace path)").count() == 6
         assert tab.locator(".legendtext").first.text_content() == ODD
         assert tab.inner_text(".headline") == f"{ODD} ranks first."
         assert not trouble

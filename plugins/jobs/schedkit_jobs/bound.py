@@ -7,7 +7,8 @@ import numpy as np
 from schedkit import Relaxation
 from schedkit.compiled import Floats, Ints
 from schedkit.timeline import WorkingTime
-from schedkit_jobs.plant import Plant, each_way
+from schedkit_jobs.arrays import each_way
+from schedkit_jobs.plant import Plant
 
 _MOST_PAIRS = 2_000_000
 _MOST_RATES, _MOST_POOLS = 6, 300

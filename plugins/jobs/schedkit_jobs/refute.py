@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from schedkit.timeline import Schedule
+from schedkit_jobs.arrays import each_way
 from schedkit_jobs.bound import earliest
 from schedkit_jobs.cost import JobsEvaluator
 from schedkit_jobs.links import circle_in
 from schedkit_jobs.model import Jobs, JobsPlan
-from schedkit_jobs.plant import Plant, each_way, plant_of
+from schedkit_jobs.plant import Plant, plant_of
 
 # Each step may be short by the checker's tolerance.
 _SLACK = 1e-4

@@ -10,12 +10,13 @@ import numpy as np
 
 from schedkit import Fragment, RepairModel, Run
 from schedkit.solvers import solve_cpsat
+from schedkit_jobs.arrays import each_way
 from schedkit_jobs.choices import CHOICES, Choice
 from schedkit_jobs.exact.grid import grid_for
 from schedkit_jobs.exact.model import IntervalModel, Scope
 from schedkit_jobs.model import Jobs, JobsPlan
 from schedkit_jobs.moves.graph import GraphSearch
-from schedkit_jobs.plant import Plant, each_way, plant_of
+from schedkit_jobs.plant import Plant, plant_of
 
 # Larger models take Python more than a second or so to build.
 _MOST_PAIRS, _MOST_STEPS, _MOST_STRETCHES = 40_000, 1000, 30_000

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedkit_jobs.plant import Plant, each_way
+from schedkit_jobs.arrays import each_way
+from schedkit_jobs.plant import Plant
 
 _TICKS = (1, 2, 4, 10, 20, 60, 100, 300, 600, 1000, 3600)
 _TICKS_PER_STEP = 100

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedkit_jobs.plant import Plant, each_way
+from schedkit_jobs.arrays import each_way
+from schedkit_jobs.plant import Plant
 
 _PAIRS = 4000
 

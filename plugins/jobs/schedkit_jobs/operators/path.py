@@ -25,9 +25,10 @@ from schedkit.compiled import (
     record,
     uniform,
 )
+from schedkit_jobs.arrays import each_way
 from schedkit_jobs.model import Jobs, JobsPlan
 from schedkit_jobs.moves.graph import GraphSearch
-from schedkit_jobs.plant import Plant, each_way
+from schedkit_jobs.plant import Plant
 from schedkit_jobs.tables import NOISE, NONE
 
 _MOST_STEPS = 2500

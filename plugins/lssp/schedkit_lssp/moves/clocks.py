@@ -36,7 +36,7 @@ def to_worked(state: State, machine: int, shared: float) -> float:
 @lean
 def start_on(state: State, run: int, machine: int) -> float:
     """When the run starts, in that machine's working hours."""
-    it = state.runs.all[run]
-    if state.shop.one_clock or it.machine == machine:
-        return float(it.start)
-    return to_worked(state, machine, to_shared(state, it.machine, it.start))
+    entry = state.runs.all[run]
+    if state.shop.one_clock or entry.machine == machine:
+        return float(entry.start)
+    return to_worked(state, machine, to_shared(state, entry.machine, entry.start))

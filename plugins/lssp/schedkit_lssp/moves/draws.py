@@ -37,8 +37,8 @@ def sibling(state: State, run: int, product: int, offset: int) -> int:
     if not 0 <= rank < state.ledger.products[product].runs:
         return NOWHERE
     other = int(state.runs.of_product[product, rank])
-    it = state.runs.all[other]
-    return other if it.machine != NOWHERE and it.product == product else NOWHERE
+    entry = state.runs.all[other]
+    return other if entry.machine != NOWHERE and entry.product == product else NOWHERE
 
 
 @lean
@@ -51,9 +51,9 @@ def some_hours(state: State, product: int) -> float:
 @lean
 def some_stock(state: State, run: int, time: float) -> float:
     """The stock at one of the next checkpoints of the run's product, skipping empty ones."""
-    it = state.runs.all[run]
-    points, last = state.ledger.points, state.ledger.products[it.product].last
-    first = point_after(state, it.machine, it.product, time) + few(state.walker, 0.5)
+    entry = state.runs.all[run]
+    points, last = state.ledger.points, state.ledger.products[entry.product].last
+    first = point_after(state, entry.machine, entry.product, time) + few(state.walker, 0.5)
     for point in range(first, min(first + 3, last)):
         if abs(points[point].stock) > points[point].slack:
             return float(points[point].stock)

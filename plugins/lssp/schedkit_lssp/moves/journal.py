@@ -21,19 +21,19 @@ def edit(state: State, run: int) -> None:
 def unbook(state: State, run: int) -> None:
     """Call this before changing what a run makes, or when."""
     edit(state, run)
-    it = state.runs.all[run]
-    if it.booked:
+    entry = state.runs.all[run]
+    if entry.booked:
         ledger.book(state, run, -1.0)
-        it.booked = 0
+        entry.booked = 0
 
 
 @lean
 def book_edits(state: State) -> None:
     for number in range(state.pending.edits):
-        it = state.runs.all[state.runs.edited[number]]
-        if not it.booked and it.machine != NOWHERE:
+        entry = state.runs.all[state.runs.edited[number]]
+        if not entry.booked and entry.machine != NOWHERE:
             ledger.book(state, state.runs.edited[number], 1.0)
-            it.booked = 1
+            entry.booked = 1
 
 
 @lean
@@ -155,23 +155,26 @@ def time_slice(state: State, time: float) -> int:
 @lean
 def _fits(state: State, run: int) -> bool:
     runs, noise = state.runs, 1e-5 * state.shop.instant
-    it = runs.all[run]
-    machine, length = runs.machines[it.machine], it.end - it.start
-    if length < max(it.min_run - noise, state.shop.instant / 10) or machine.runs > machine.max_runs:
+    entry = runs.all[run]
+    machine, length = runs.machines[entry.machine], entry.end - entry.start
+    if (
+        length < max(entry.min_run - noise, state.shop.instant / 10)
+        or machine.runs > machine.max_runs
+    ):
         return False
-    recipe = state.shop.recipes[it.machine, it.product]
-    if length > recipe.max_run + noise or it.setup_cost >= FORBIDDEN:
+    recipe = state.shop.recipes[entry.machine, entry.product]
+    if length > recipe.max_run + noise or entry.setup_cost >= FORBIDDEN:
         return False
     if recipe.lot > 0 and abs(length / recipe.lot - round(length / recipe.lot)) > 1e-7:
         return False
-    if it.setup_start < runs.all[it.before].end - noise:
+    if entry.setup_start < runs.all[entry.before].end - noise:
         return False
-    if it.end > runs.all[it.after].setup_start + noise:
+    if entry.end > runs.all[entry.after].setup_start + noise:
         return False
     if machine.first_down == machine.last_down:
         return True
-    down = first_down_after(state, it.machine, it.setup_start + noise)
-    return bool(down == machine.last_down or state.shop.down_starts[down] >= it.end - noise)
+    down = first_down_after(state, entry.machine, entry.setup_start + noise)
+    return bool(down == machine.last_down or state.shop.down_starts[down] >= entry.end - noise)
 
 
 @lean
@@ -205,9 +208,9 @@ def _leave_product(state: State, run: int, product: int) -> None:
 @lean
 def _sort_into_product(state: State, run: int, is_listed: bool) -> None:
     runs = state.runs
-    it = runs.all[run]
-    product = it.product
-    account, rank = state.ledger.products[product], it.rank
+    entry = runs.all[run]
+    product = entry.product
+    account, rank = state.ledger.products[product], entry.rank
     if not is_listed:
         rank = account.runs
         account.runs += 1
@@ -231,5 +234,5 @@ def _set_rank(state: State, run: int, product: int, rank: int) -> None:
 
 @lean
 def _shared_start(state: State, run: int) -> float:
-    it = state.runs.all[run]
-    return to_shared(state, max(it.machine, 0), it.start)
+    entry = state.runs.all[run]
+    return to_shared(state, max(entry.machine, 0), entry.start)

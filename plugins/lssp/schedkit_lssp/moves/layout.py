@@ -12,6 +12,7 @@ NOWHERE = -1
 """The machine of a run that is not in the plan, and the link past either end of a machine."""
 
 
+# A `run` is a number, and its `entry` the record at that place in `Runs.all`.
 # Machine m's runs are linked between the sentinel runs 2m and 2m + 1. `booked` says whether the
 # ledger counts the run. `place` and `rank` find it in `Runs.live` and in `Runs.of_product`, and
 # `slot` finds its product in the machine's set-ups. Times are the machine's working hours.

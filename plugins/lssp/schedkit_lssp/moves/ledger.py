@@ -20,8 +20,8 @@ def point_after(state: State, machine: int, product: int, time: float) -> int:
 @lean
 def point_of(state: State, run: int) -> int:
     """The first checkpoint that gets any of the run."""
-    it = state.runs.all[run]
-    return point_after(state, it.machine, it.product, it.start)
+    entry = state.runs.all[run]
+    return point_after(state, entry.machine, entry.product, entry.start)
 
 
 @lean
@@ -32,9 +32,14 @@ def time_of(state: State, machine: int, point: int) -> float:
 @lean
 def book(state: State, run: int, sign: float) -> None:
     """Add a run's production to the pending move; a negative sign takes it out."""
-    ledger, it = state.ledger, state.runs.all[run]
-    product, start, end, clock = it.product, it.start, it.end, state.runs.machines[it.machine].clock
-    account, rate = ledger.products[product], sign * state.shop.recipes[it.machine, product].rate
+    ledger, entry = state.ledger, state.runs.all[run]
+    product, start, end, clock = (
+        entry.product,
+        entry.start,
+        entry.end,
+        state.runs.machines[entry.machine].clock,
+    )
+    account, rate = ledger.products[product], sign * state.shop.recipes[entry.machine, product].rate
     point = point_of(state, run)
     if account.high < 0:
         ledger.touched[state.pending.products] = product

@@ -16,8 +16,8 @@ _LONGEST_CHAIN = 24
 
 @lean
 def quantity_of(state: State, run: int) -> float:
-    it = state.runs.all[run]
-    return float(state.shop.recipes[it.machine, it.product].rate * (it.end - it.start))
+    entry = state.runs.all[run]
+    return float(state.shop.recipes[entry.machine, entry.product].rate * (entry.end - entry.start))
 
 
 @lean
@@ -57,20 +57,24 @@ def setup_after(state: State, before: int, product: int) -> tuple[float, float]:
 def lift(state: State, run: int) -> None:
     runs = state.runs
     unbook(state, run)
-    it = runs.all[run]
-    _join(state, it.before, it.after)
-    runs.machines[it.machine].runs -= 1
-    it.machine = NOWHERE
+    entry = runs.all[run]
+    _join(state, entry.before, entry.after)
+    runs.machines[entry.machine].runs -= 1
+    entry.machine = NOWHERE
 
 
 @lean
 def link(state: State, run: int, before: int, product: int, start: float, length: float) -> None:
     """Put a lifted or new run behind another. It may overlap its neighbours."""
     runs = state.runs
-    it, after = runs.all[run], runs.all[before].after
-    it.machine, it.product = runs.all[before].machine, product
-    it.start, it.end, it.slot = start, start + length, state.shop.recipes[it.machine, product].slot
-    runs.machines[it.machine].runs += 1
+    entry, after = runs.all[run], runs.all[before].after
+    entry.machine, entry.product = runs.all[before].machine, product
+    entry.start, entry.end, entry.slot = (
+        start,
+        start + length,
+        state.shop.recipes[entry.machine, product].slot,
+    )
+    runs.machines[entry.machine].runs += 1
     _join(state, before, run)
     _join(state, run, after)
 
@@ -78,55 +82,55 @@ def link(state: State, run: int, before: int, product: int, start: float, length
 @lean
 def shift(state: State, run: int, hours: float) -> None:
     unbook(state, run)
-    it = state.runs.all[run]
-    it.setup_start += hours
-    it.start += hours
-    it.end += hours
+    entry = state.runs.all[run]
+    entry.setup_start += hours
+    entry.start += hours
+    entry.end += hours
 
 
 @lean
 def stretch(state: State, run: int, hours: float, at_end: bool) -> None:
     unbook(state, run)
-    it = state.runs.all[run]
+    entry = state.runs.all[run]
     if at_end:
-        it.end += hours
+        entry.end += hours
     else:
-        it.setup_start -= hours
-        it.start -= hours
+        entry.setup_start -= hours
+        entry.start -= hours
 
 
 @lean
 def end_by(state: State, run: int, time: float) -> None:
     """Move the run earlier until it ends by `time` and is clear of downtime."""
-    it, shop = state.runs.all[run], state.shop
-    machine, span = state.runs.machines[it.machine], it.end - it.setup_start
-    end = min(time, it.end)
+    entry, shop = state.runs.all[run], state.shop
+    machine, span = state.runs.machines[entry.machine], entry.end - entry.setup_start
+    end = min(time, entry.end)
     if machine.first_down < machine.last_down:
-        down = min(first_down_after(state, it.machine, end), machine.last_down - 1)
+        down = min(first_down_after(state, entry.machine, end), machine.last_down - 1)
         while (
             down >= machine.first_down and shop.down_ends[down] > end - span + 1e-6 * shop.instant
         ):
             end = min(end, shop.down_starts[down])
             down -= 1
-    if end < it.end:
-        shift(state, run, end - it.end)
+    if end < entry.end:
+        shift(state, run, end - entry.end)
 
 
 @lean
 def begin_from(state: State, run: int, time: float) -> None:
     """Move the run later until its set-up starts from `time` and it is clear of downtime."""
-    it, shop = state.runs.all[run], state.shop
-    machine, span = state.runs.machines[it.machine], it.end - it.setup_start
-    begin = max(time, it.setup_start)
+    entry, shop = state.runs.all[run], state.shop
+    machine, span = state.runs.machines[entry.machine], entry.end - entry.setup_start
+    begin = max(time, entry.setup_start)
     if machine.first_down < machine.last_down:
-        down = first_down_after(state, it.machine, begin)
+        down = first_down_after(state, entry.machine, begin)
         while (
             down < machine.last_down and shop.down_starts[down] < begin + span - 1e-6 * shop.instant
         ):
             begin = max(begin, shop.down_ends[down])
             down += 1
-    if begin > it.setup_start:
-        shift(state, run, begin - it.setup_start)
+    if begin > entry.setup_start:
+        shift(state, run, begin - entry.setup_start)
 
 
 @lean
@@ -192,12 +196,12 @@ def _clear_after(state: State, run: int, rigid: int) -> None:
 @lean
 def _give_up(state: State, run: int, hours: float, at_end: bool) -> bool:
     """Shrink a run by up to `hours`, and note the loss. True if that removes it."""
-    it = state.runs.all[run]
-    hours = lots_up(state, it.machine, it.product, hours)
-    given = max(min(hours, it.end - it.start - it.min_run), 0.0)
+    entry = state.runs.all[run]
+    hours = lots_up(state, entry.machine, entry.product, hours)
+    given = max(min(hours, entry.end - entry.start - entry.min_run), 0.0)
     state.pending.victim = run
-    state.pending.victim_loss = given * state.shop.recipes[it.machine, it.product].rate
-    if it.end - it.start - given < state.shop.instant:
+    state.pending.victim_loss = given * state.shop.recipes[entry.machine, entry.product].rate
+    if entry.end - entry.start - given < state.shop.instant:
         lift(state, run)
         return True
     stretch(state, run, -given, at_end)
@@ -210,11 +214,11 @@ def _join(state: State, before: int, after: int) -> None:
     edit(state, before)
     edit(state, after)
     runs.all[before].after = after
-    it = runs.all[after]
-    it.before = before
+    entry = runs.all[after]
+    entry.before = before
     if not is_sentinel(state, after):
-        time, cost = setup_after(state, before, it.product)
-        it.setup_start, it.setup_cost = it.start - time, cost
-        resumes = time == 0 and cost == 0 and runs.all[before].product == it.product
-        recipe = state.shop.recipes[it.machine, it.product]
-        it.min_run = recipe.lot if resumes else recipe.min_run
+        time, cost = setup_after(state, before, entry.product)
+        entry.setup_start, entry.setup_cost = entry.start - time, cost
+        resumes = time == 0 and cost == 0 and runs.all[before].product == entry.product
+        recipe = state.shop.recipes[entry.machine, entry.product]
+        entry.min_run = recipe.lot if resumes else recipe.min_run

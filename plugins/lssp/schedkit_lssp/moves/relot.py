@@ -97,8 +97,8 @@ def exchange(state: State) -> bool:
             return False
     _lift_chosen(state, both, 0.0)
     for number in range(both):
-        it = state.lifted[number]
-        if not _place(state, it.run, it.machine, it.product, it.quantity, it.start):
+        entry = state.lifted[number]
+        if not _place(state, entry.run, entry.machine, entry.product, entry.quantity, entry.start):
             return False
     return _follow_up(state, both)
 
@@ -107,20 +107,21 @@ def exchange(state: State) -> bool:
 def slide_late(state: State, run: int) -> bool:
     """Delay a run as far as its orders and the next run allow. True if it moves."""
     runs = state.runs
-    it = runs.all[run]
-    room = runs.all[it.after].setup_start - it.end
+    entry = runs.all[run]
+    room = runs.all[entry.after].setup_start - entry.end
     if room <= state.shop.instant:
         return False
     book_edits(state)
     unbook(state, run)
-    start = it.start
+    start = entry.start
     delay = min(
-        latest_start(state, it.machine, it.product, start, quantity_of(state, run)) - start, room
+        latest_start(state, entry.machine, entry.product, start, quantity_of(state, run)) - start,
+        room,
     )
     if delay > state.shop.instant:
         shift(state, run, delay)
-        end_by(state, run, it.end)
-    return bool(it.start > start)
+        end_by(state, run, entry.end)
+    return bool(entry.start > start)
 
 
 @lean
@@ -139,9 +140,12 @@ def _rival(state: State, run: int, machine: int) -> int:
 
 @lean
 def _choose(state: State, run: int, number: int) -> None:
-    it, lifted = state.runs.all[run], state.lifted[number]
-    lifted.run, lifted.machine, lifted.product = run, it.machine, it.product
-    lifted.quantity, lifted.start = quantity_of(state, run), to_shared(state, it.machine, it.start)
+    entry, lifted = state.runs.all[run], state.lifted[number]
+    lifted.run, lifted.machine, lifted.product = run, entry.machine, entry.product
+    lifted.quantity, lifted.start = (
+        quantity_of(state, run),
+        to_shared(state, entry.machine, entry.start),
+    )
     state.pending.allowance += savings.of_lifting(state, run)
 
 
@@ -324,7 +328,7 @@ def _follow_up(state: State, count: int) -> bool:
 @lean
 def _holds_stock(state: State, run: int) -> bool:
     """False where the run is plainly just in time, which saves trying to delay it."""
-    it = state.runs.all[run]
+    entry = state.runs.all[run]
     index = point_of(state, run)
-    point, time = state.ledger.points[index], time_of(state, it.machine, index)
-    return bool(point.stock > point.slack or time > it.end + state.shop.instant)
+    point, time = state.ledger.points[index], time_of(state, entry.machine, index)
+    return bool(point.stock > point.slack or time > entry.end + state.shop.instant)

@@ -14,17 +14,17 @@ _POINTS_NEARBY = 5
 def of_lifting(state: State, run: int) -> float:
     """The most that is likely to be saved, beyond making the quantity at the cheapest rate."""
     runs, recipes = state.runs, state.shop.recipes
-    it = runs.all[run]
-    recipe = recipes[it.machine, it.product]
-    cheapest = state.ledger.products[it.product].least_unit_cost * recipe.rate
-    saving = it.setup_cost + (recipe.run_cost - cheapest) * (it.end - it.start)
+    entry = runs.all[run]
+    recipe = recipes[entry.machine, entry.product]
+    cheapest = state.ledger.products[entry.product].least_unit_cost * recipe.rate
+    saving = entry.setup_cost + (recipe.run_cost - cheapest) * (entry.end - entry.start)
     saving += _stock_costs_near(state, run)
-    pushed = runs.all[it.before].end > it.setup_start - state.shop.instant
-    if pushed and not is_sentinel(state, it.before):
-        saving += 2 * _stock_costs_near(state, it.before)
-    if state.shop.has_changeovers and not is_sentinel(state, it.after):
-        following = runs.all[it.after]
-        saving += following.setup_cost - recipes[it.machine, following.product].setup_cost
+    pushed = runs.all[entry.before].end > entry.setup_start - state.shop.instant
+    if pushed and not is_sentinel(state, entry.before):
+        saving += 2 * _stock_costs_near(state, entry.before)
+    if state.shop.has_changeovers and not is_sentinel(state, entry.after):
+        following = runs.all[entry.after]
+        saving += following.setup_cost - recipes[entry.machine, following.product].setup_cost
     return float(saving)
 
 
@@ -39,8 +39,8 @@ def affords(state: State, machine: int, product: int, quantity: float, reserve: 
 
 @lean
 def _stock_costs_near(state: State, run: int) -> float:
-    it = state.runs.all[run]
-    account = state.ledger.products[it.product]
+    entry = state.runs.all[run]
+    account = state.ledger.products[entry.product]
     first = point_of(state, run)
     total = 0.0
     for index in range(max(first - 1, account.first), min(first + _POINTS_NEARBY, account.last)):
@@ -48,6 +48,6 @@ def _stock_costs_near(state: State, run: int) -> float:
         if point.stock < -point.slack:
             return math.inf
         total += point.holding_cost * point.stock
-        if point.stock <= point.slack and time_of(state, it.machine, index) >= it.end:
+        if point.stock <= point.slack and time_of(state, entry.machine, index) >= entry.end:
             break
     return total

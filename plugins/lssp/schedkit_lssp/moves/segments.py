@@ -55,8 +55,8 @@ def bridge_forbidden(state: State) -> None:
     """Go round the first forbidden changeover that the pending move has made."""
     for number in range(state.pending.edits):
         run = state.runs.edited[number]
-        it = state.runs.all[run]
-        if it.machine != NOWHERE and it.setup_cost >= FORBIDDEN:
+        entry = state.runs.all[run]
+        if entry.machine != NOWHERE and entry.setup_cost >= FORBIDDEN:
             if has_spares(state) and chance(state.walker, 0.5):
                 _bridge_before(state, run, -FORBIDDEN / 2)
             return
@@ -65,8 +65,8 @@ def bridge_forbidden(state: State) -> None:
 @lean
 def _bridge_before(state: State, run: int, limit: float) -> bool:
     """Unless the set-ups would cost more than `limit` beyond what they do now."""
-    it = state.runs.all[run]
-    before, machine = it.before, it.machine
+    entry = state.runs.all[run]
+    before, machine = entry.before, entry.machine
     for _ in range(_DRAWS):
         product = (
             _cheap_product(state, before, AFTER)
@@ -75,15 +75,19 @@ def _bridge_before(state: State, run: int, limit: float) -> bool:
         )
         recipe, following = (
             state.shop.recipes[machine, product],
-            state.shop.recipes[machine, it.product],
+            state.shop.recipes[machine, entry.product],
         )
-        if following.changeovers < 0 or product == it.product:
+        if following.changeovers < 0 or product == entry.product:
             continue
         time, cost = setup_after(state, before, product)
         cost += state.shop.setups[following.changeovers + recipe.slot].cost
         length = max(recipe.min_run, 2 * state.shop.instant)
-        if cost + recipe.run_cost * length - it.setup_cost <= limit:
-            start = it.setup_start - length if chance(state.walker, 0.5) else it.setup_start + time
+        if cost + recipe.run_cost * length - entry.setup_cost <= limit:
+            start = (
+                entry.setup_start - length
+                if chance(state.walker, 0.5)
+                else entry.setup_start + time
+            )
             added = new_run(state)
             link(state, added, before, product, start, length)
             begin_from(state, added, state.runs.all[added].setup_start)
@@ -168,10 +172,10 @@ def _cross(state: State, ahead: int, other: int) -> bool:
 @lean
 def _cheap_product(state: State, run: int, side: int) -> int:
     """The cheapest are the likeliest."""
-    it = state.runs.all[run]
+    entry = state.runs.all[run]
     rank = int(NEIGHBOURS * uniform(state.walker) ** 2)
     return int(
-        state.shop.neighbours[state.runs.machines[it.machine].first_row + it.slot, side, rank]
+        state.shop.neighbours[state.runs.machines[entry.machine].first_row + entry.slot, side, rank]
     )
 
 
@@ -182,9 +186,9 @@ def _cheap_run(state: State, run: int, side: int) -> int:
     count = state.ledger.products[product].runs
     if count <= 1:
         return int(runs.of_product[product, 0]) if count else NOWHERE
-    it = runs.all[run]
+    entry = runs.all[run]
     rank = int(
-        count * it.start / runs.machines[it.machine].horizon + 3 * uniform(state.walker) - 1.5
+        count * entry.start / runs.machines[entry.machine].horizon + 3 * uniform(state.walker) - 1.5
     )
     return int(runs.of_product[product, min(max(rank, 0), count - 1)])
 
@@ -240,13 +244,15 @@ def _take(state: State, first: int, last: int, count: int) -> int:
     """Lift a segment, and note it in `carried` from `count` on. Returns the new count."""
     runs, begun, run = state.runs.all, count, first
     while True:
-        it, carried = runs[run], state.carried[count]
+        entry, carried = runs[run], state.carried[count]
         carried.run, count = run, count + 1
-        carried.quantity = state.shop.recipes[it.machine, it.product].rate * (it.end - it.start)
-        carried.gap = 0.0 if run == first else it.setup_start - runs[it.before].end
+        carried.quantity = state.shop.recipes[entry.machine, entry.product].rate * (
+            entry.end - entry.start
+        )
+        carried.gap = 0.0 if run == first else entry.setup_start - runs[entry.before].end
         if run == last:
             break
-        run = int(it.after)
+        run = int(entry.after)
     for number in range(begun, count):
         lift(state, state.carried[number].run)
     return count

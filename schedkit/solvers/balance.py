@@ -1,0 +1,47 @@
+"""Rescales a model whose coefficients are far from 1, as when quantities run into billions.
+
+The solvers' tolerances are absolute. A cost of 1e-8 a unit counts as none, and they then call a
+dear plan optimal.
+"""
+
+import copy
+
+import numpy as np
+
+from schedkit.solvers.program import Program
+
+_SAFE = 2.0**20
+_PASSES = 200
+
+
+def balanced(model: Program) -> tuple[Program, list[float]]:
+    """The same model in other units, and how many of each variable's old units make a new one."""
+    entries = [(at, *term) for at, (row, _, _) in enumerate(model.rows) for term in row.items()]
+    if all(not weight or 1 / _SAFE < abs(weight) < _SAFE for _, _, weight in entries):
+        return model, [1.0] * len(model.low)
+    factors, units = _scales(model, [entry for entry in entries if entry[2]])
+    scaled = copy.copy(model)
+    scaled.low = [low / unit for low, unit in zip(model.low, units, strict=True)]
+    scaled.high = [high / unit for high, unit in zip(model.high, units, strict=True)]
+    scaled.costs = [cost * unit for cost, unit in zip(model.costs, units, strict=True)]
+    scaled.rows = [
+        ({at: weight * by * units[at] for at, weight in row.items()}, low * by, high * by)
+        for (row, low, high), by in zip(model.rows, factors, strict=True)
+    ]
+    return scaled, units
+
+
+def _scales(
+    model: Program, entries: list[tuple[int, int, float]]
+) -> tuple[list[float], list[float]]:
+    """For rows and columns, by least squares on logarithms. Powers of two round nothing."""
+    rows, columns, weights = (np.array(values) for values in zip(*entries, strict=True))
+    sizes = np.log2(np.abs(weights))
+    in_row = np.maximum(1, np.bincount(rows, minlength=len(model.rows)))
+    in_column = np.maximum(1, np.bincount(columns, minlength=len(model.low)))
+    factors, units = np.zeros(len(in_row)), np.zeros(len(in_column))
+    free = ~np.array(model.whole)
+    for _ in range(_PASSES):
+        factors = -np.bincount(rows, sizes + units[columns], len(in_row)) / in_row
+        units = -np.bincount(columns, sizes + factors[rows], len(in_column)) / in_column * free
+    return np.exp2(factors.round()).tolist(), np.exp2(units.round()).tolist()
