@@ -1,6 +1,6 @@
 """Generated changeover orders, in several guises, against optima that HiGHS proves.
 
-python benchmarks/changeover_orders.py [-t 10] [--seeds 3]
+python benchmarks/changeover_orders.py [-t 10] [--seeds 3] [--prove]
 
 No detour is cheaper than the direct changeover, so free run lengths do not lower an optimum.
 """
@@ -22,6 +22,8 @@ from schedkit_lssp import Lssp
 # Products, machines, and what else differs from one machine with runs of one hour.
 CASES = [(170, 1, ""), (100, 1, "free lengths"), (100, 1, "shifts"), (60, 3, "free lengths")]
 CASES += [(60, 1, "two weeks")]
+# As --prove finds them, which takes minutes.
+OPTIMA = {(170, 1): 9777, (100, 1): 7265, (60, 3): 5735, (60, 1): 5369}
 WEEK = 168
 
 
@@ -91,12 +93,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("-t", "--time-limit", type=float, default=10.0)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--prove", action="store_true")
     options = parser.parse_args()
     print_row("products", "machines", "guise", "optimum", "cost", "bound")
     print_row(*["---"] * 6)
     for count, machines, guise in CASES:
         costs = matrix(count, Random(count + machines))
-        least, problem = optimum(costs, machines), instance(costs, machines, guise)
+        least = optimum(costs, machines) if options.prove else OPTIMA[count, machines]
+        problem = instance(costs, machines, guise)
         runs = [
             schedkit.solve(problem, time_limit=options.time_limit, seed=seed + 1)
             for seed in range(options.seeds)

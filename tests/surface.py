@@ -43,8 +43,7 @@ def surface():
 
 
 def _members(path, item):
-    is_model = isinstance(item, type) and issubclass(item, pydantic.BaseModel)
-    found = {path: [] if is_model else _parameters(item)}
+    found = {path: _parameters(item)}
     for owner in item.__mro__ if isinstance(item, type) else ():
         if owner.__module__.startswith("schedkit"):
             for name in (*vars(owner), *inspect.get_annotations(owner)):
@@ -54,6 +53,8 @@ def _members(path, item):
 
 
 def _parameters(item):
+    if isinstance(item, type) and issubclass(item, pydantic.BaseModel):
+        return []  # Its fields are listed as members.
     item = getattr(item, "py_func", item)
     if not getattr(item, "__module__", "").startswith("schedkit") or not callable(item):
         return []

@@ -19,7 +19,7 @@ def test_a_run_without_a_plan_counts_against_its_algorithm():
         ("steady", 1, 20, 30, 2, 2, 0, 0, 0, 10),
         ("lucky", 2, 0, 0, 2, 1, 1, 0, 0, 10),
     ]
-    assert tables.by_instance(comparison).rows == [["p", 100, "0.00 (1/2)", 20]]
+    assert tables.by_instance(comparison).rows == [("p", 100, "0.00 (1/2)", 20)]
     assert [row.cost for row in comparison.results.rows()] == [100, None, 110, 130]
 
 
