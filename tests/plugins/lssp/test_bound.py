@@ -8,7 +8,10 @@ from hypothesis import strategies as st
 from schedkit.engine.bound import raise_bound
 from schedkit.timeline.bounds import lots
 from schedkit_lssp import bound
-from schedkit_lssp.bound import runs
+from schedkit_lssp.bound import runs, switches
+from schedkit_lssp.bound.flow import Flow
+from schedkit_lssp.bound.least import least_of
+from schedkit_lssp.plant import plant_of
 from tests.plugins.lssp.optimum import best_in_whole_hours, one_machine, tiny
 from tests.solvers.helpers import highest_bound, run_on
 
@@ -30,6 +33,20 @@ def check_bound(rng):
 @given(st.randoms(use_true_random=True))
 def test_no_bound_exceeds_the_best_plan_in_whole_hours(rng):
     check_bound(rng)
+
+
+def switch_bound(problem, periods):
+    plant = plant_of(problem)
+    flow = Flow(plant, [least_of(line) for line in plant.lines], periods, switches._SwitchModel)
+    flow.seconds = 10
+    return flow.solve([])[0]
+
+
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(st.randoms(use_true_random=True), st.sampled_from([1, 2, 50]))
+def test_nor_does_the_flow_with_switches(rng, periods):
+    problem = tiny(rng)
+    assert switch_bound(problem, periods) <= best_in_whole_hours(problem) + 1e-6
 
 
 def bound_of(problem):
@@ -62,6 +79,7 @@ def test_switches_are_charged_where_runs_resume_for_free():
     orders = [("A", 40, 10), ("B", 40, 10)]
     problem = one_machine(orders, changeovers=changeovers, initial_product="A")
     assert bound_of(problem) == pytest.approx(1000 + 40)
+    assert switch_bound(problem, 1) == pytest.approx(1000 + 40)
 
 
 def test_orders_that_need_more_hours_than_there_are_are_refuted():

@@ -7,6 +7,7 @@ from schedkit.compiled import Floats
 from schedkit_lssp.bound.flow import Flow
 from schedkit_lssp.bound.least import least_cost, least_of
 from schedkit_lssp.bound.runs import run_relaxation
+from schedkit_lssp.bound.switches import switch_flow
 from schedkit_lssp.model import Lssp
 from schedkit_lssp.plant import Plant, plant_of
 
@@ -31,6 +32,8 @@ def relaxations(problem: Lssp) -> Iterator[Relaxation]:
     linear = periods > 0 and sum(map(len, plant.checkpoints)) <= _MOST_CHECKPOINTS
     if linear:
         yield Flow(plant, least, periods)
+        if switches := switch_flow(plant, least):
+            yield switches
     if by_period:
         yield Periods(plant)
     if (runs_cost or not linear) and (relaxation := run_relaxation(plant, least)):
