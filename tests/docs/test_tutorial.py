@@ -42,10 +42,10 @@ def test_every_block_of_the_tutorial_works(tmp_path):
             else:
                 outputs.setdefault(line, []).append(run(words, folder, environment))
 
-    plain, compiled = outputs["pytest"]
-    # A suite skips its test of bounds, and of deltas until there is a search state.
-    assert "9 passed, 2 skipped" in plain
-    assert "12 passed, 2 skipped" in compiled
+    on_the_kit, by_hand = outputs["pytest"]
+    # A suite skips its test of bounds.
+    assert "11 passed, 1 skipped" in on_the_kit
+    assert "14 passed, 2 skipped" in by_hand
     for name in ("plan.xlsx", "report.html", "monday.xlsx"):
         assert (folder / name).stat().st_size > 0
 
