@@ -36,7 +36,9 @@ class Search(Generic[S]):
         import numpy as np
 
         self.run = run
-        self.spaces, self.state = _chosen_state(run, space)
+        spaces, state = _chosen_state(run, space)
+        self.spaces = spaces
+        self.state = state
         self._has_warned = False
         self.pace = math.sqrt(self.state.moves_per_call / _FULL_PACE)
         """Shortens schedules for a state that tries fewer moves a second: 1 when compiled."""

@@ -20,11 +20,16 @@ def ioh_archive(comparison: Comparison) -> bytes:
     content, timed = io.BytesIO(), bool(comparison.manifest.time_limit)
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, name in enumerate(comparison.manifest.instances, 1):
+            traces = {
+                label: [_points(one, timed) for one in records if one.plan_cost is not None]
+                for label, records in comparison.runs.get(name, {}).items()
+                if label in comparison.own_labels
+            }
+            costs = [cost for runs in traces.values() for run in runs for cost in run.values()]
+            # Readers tell a new run by its evaluation 1. Before any plan, that has the worst cost.
+            opening = {1: max(costs, default=0.0)}
             for folder, label in enumerate(comparison.own_labels, 1):
-                records = comparison.runs.get(name, {}).get(label, ())
-                if runs := [
-                    _points(record, timed) for record in records if record.plan_cost is not None
-                ]:
+                if runs := [opening | points for points in traces.get(label, ())]:
                     path = f"data_f{number}/IOHprofiler_f{number}_DIM1.dat"
                     about = _about(number, name, label, path, runs, timed)
                     archive.writestr(

@@ -86,6 +86,15 @@ def test_published_values_records_competitors_and_exports(lab):
     assert len(study.report("out")) == 4
 
 
+def test_every_exported_run_opens_with_evaluation_1(lab):
+    """IOHinspector counts runs by that line, and drops all that comes before the first."""
+    family = {"problem": "casting", "settings": {"days": 15}}
+    study.run({"families": [family], "algorithms": ["paper"], "seeds": 2, "time_limit": 1}, "out")
+    with zipfile.ZipFile("out/iohanalyzer.zip") as archive:
+        text = archive.read("algorithm1/data_f1/IOHprofiler_f1_DIM1.dat").decode()
+    assert [run.split()[0] for run in text.split("evaluations raw_y")[1:]] == ["1", "1"]
+
+
 def test_a_file_that_is_open_does_not_stop_the_report(lab, monkeypatch):
     study.run({"instances": ["a.json"], "algorithms": ["say"], "iterations": 1}, "out")
     (lab / "out" / "report.html").unlink()
