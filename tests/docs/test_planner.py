@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import schedkit
 from tests.cli.conftest import bare  # noqa: F401
@@ -24,6 +25,7 @@ def edit(path, block):
     path.write_text(text.replace(old, new) if old else f"{text}\n{new}", encoding="utf-8")
 
 
+@pytest.mark.filterwarnings("ignore:.*made from other data")
 def test_the_tutorial_leads_to_a_replanned_week(bare, tmp_path, monkeypatch):  # noqa: F811
     monkeypatch.chdir(tmp_path)
     shutil.copytree(REPOSITORY / "examples" / "paint-works", "examples/paint-works")

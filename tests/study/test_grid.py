@@ -114,7 +114,17 @@ def test_faults_name_their_own_file(lab):
         lay_out("s.toml")
 
 
-@pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
+OTHER_STUDIES = {"jobs": (12, 8), "tuning": (28, 1)}
+PAPERS = [path for path in STUDIES if path.stem not in OTHER_STUDIES]
+
+
+@pytest.mark.parametrize("name", OTHER_STUDIES)
+def test_the_other_example_studies_have_their_instances_and_algorithms(name):
+    manifest = lay_out(spec.load(STUDIES[0].with_stem(name))).manifest
+    assert (len(manifest.instances), len(manifest.algorithms)) == OTHER_STUDIES[name]
+
+
+@pytest.mark.parametrize("path", PAPERS, ids=lambda path: path.stem)
 def test_the_example_studies_are_sound(path):
     data = spec.load(path)
     assert len(spec.parse(data).families) >= 10
