@@ -16,10 +16,10 @@ _PASSES = 200
 
 def balanced(model: Program) -> tuple[Program, list[float]]:
     """The same model in other units, and how many of each variable's old units make a new one."""
-    entries = [(at, *term) for at, (row, _, _) in enumerate(model.rows) for term in row.items()]
-    if all(not weight or 1 / _SAFE < abs(weight) < _SAFE for _, _, weight in entries):
+    weights = (weight for row, _, _ in model.rows for weight in row.values() if weight)
+    if all(1 / _SAFE < abs(weight) < _SAFE for weight in weights):
         return model, [1.0] * len(model.low)
-    factors, units = _scales(model, [entry for entry in entries if entry[2]])
+    factors, units = _scales(model)
     scaled = copy.copy(model)
     scaled.low = [low / unit for low, unit in zip(model.low, units, strict=True)]
     scaled.high = [high / unit for high, unit in zip(model.high, units, strict=True)]
@@ -31,10 +31,14 @@ def balanced(model: Program) -> tuple[Program, list[float]]:
     return scaled, units
 
 
-def _scales(
-    model: Program, entries: list[tuple[int, int, float]]
-) -> tuple[list[float], list[float]]:
+def _scales(model: Program) -> tuple[list[float], list[float]]:
     """For rows and columns, by least squares on logarithms. Powers of two round nothing."""
+    entries = [
+        (at, column, weight)
+        for at, (row, _, _) in enumerate(model.rows)
+        for column, weight in row.items()
+        if weight
+    ]
     rows, columns, weights = (np.array(values) for values in zip(*entries, strict=True))
     sizes = np.log2(np.abs(weights))
     in_row = np.maximum(1, np.bincount(rows, minlength=len(model.rows)))
