@@ -36,9 +36,7 @@ class Search(Generic[S]):
         import numpy as np
 
         self.run = run
-        spaces, state = _chosen_state(run, space)
-        self.spaces = spaces
-        self.state = state
+        self.spaces, self.state = _chosen_state(run, space)
         self._has_warned = False
         self.pace = math.sqrt(self.state.moves_per_call / _FULL_PACE)
         """Shortens schedules for a state that tries fewer moves a second: 1 when compiled."""

@@ -1,5 +1,6 @@
 """docs/reference.md lists every hook and public name, and nothing that is gone."""
 
+import ast
 import importlib
 import inspect
 import re
@@ -9,10 +10,10 @@ import pytest
 
 import schedkit
 from schedkit.core import hooks
+from tests.surface import PUBLIC
 from tests.testing.helpers import REPOSITORY
 
 REFERENCE = (REPOSITORY / "docs" / "reference.md").read_text(encoding="utf-8")
-PACKAGES = ["charts", "compiled", "kit", "solvers", "study", "testing", "timeline"]
 
 
 def entries(heading):
@@ -27,7 +28,7 @@ def test_every_hook_is_listed():
     assert entries("Hooks").keys() == specified
 
 
-@pytest.mark.parametrize("name", ["schedkit", *(f"schedkit.{package}" for package in PACKAGES)])
+@pytest.mark.parametrize("name", ["schedkit", *(f"schedkit.{package}" for package in PUBLIC)])
 def test_every_public_name_is_listed(name):
     assert entries(name).keys() == set(importlib.import_module(name).__all__)
 
@@ -35,7 +36,13 @@ def test_every_public_name_is_listed(name):
 @pytest.mark.parametrize("name", ["Plugin", "Algorithm", "Run", "Search", "SearchState"])
 def test_every_member_is_listed_with_its_arguments(name):
     owner, listed = getattr(schedkit, name), entries(name)
-    assigned = re.findall(r"self\.(\w+)(?::[^=\n]+)? = ", inspect.getsource(owner))
+    assigned = [
+        node.attr
+        for node in ast.walk(ast.parse(inspect.getsource(owner)))
+        if isinstance(node, ast.Attribute)
+        and isinstance(node.ctx, ast.Store)
+        and ast.unparse(node.value) == "self"
+    ]
     members = {*vars(owner), *inspect.get_annotations(owner), *assigned}
     assert listed.keys() == {member for member in members if not member.startswith("_")}
     for member, arguments in listed.items():
