@@ -1,7 +1,7 @@
 """Rows, columns, and the layout that readers, writers and templates derive from them."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import Enum
@@ -65,10 +65,21 @@ class Row(Record):
     model_config = ConfigDict(revalidate_instances="subclass-instances")
 
     key: ClassVar[tuple[str, ...]] = ()
+    varies_in: ClassVar[tuple[str, ...]] = ()
+    """Optional columns that join the key, but that no matrix or second link need give."""
     listed_by: ClassVar[str | None] = None
     """In a plan: the column for each of whose values a workbook gets a list to print."""
     derived: ClassVar[tuple[str, ...]] = ()
     """In a plan: columns that follow from the others, and take no part in comparing rows."""
+
+    @classmethod
+    def known_as(cls, cells: Mapping[str, Any], in_plan: bool) -> Iterable[str]:
+        """The names by which a `refers_to` column may call a row: by default, its key.
+
+        Override it where a row stands for several things, or belongs to a group. The `cells` may
+        not have been validated yet. `in_plan` says whether the column is a plan's.
+        """
+        return [str(cells[cls.key[0]]).strip()]
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:

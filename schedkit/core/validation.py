@@ -79,6 +79,7 @@ def duplicate_faults(model: type[BaseModel], tables: RawTables) -> Iterator[Faul
     for table, row_type in tables_of(model).items():
         rows = tables.get(table, ()) if row_type.key else ()
         columns = [_key_texts([row.get(name, _ABSENT) for row in rows]) for name in row_type.key]
+        columns += [_key_texts([row.get(name) for row in rows]) for name in row_type.varies_in]
         keys = list(zip(*columns, strict=True))
         first_seen: dict[tuple[str, ...], int] = {}
         for number, key in enumerate(keys if len(set(keys)) < len(keys) else (), 1):
@@ -98,10 +99,14 @@ def reference_faults(
             target = column_of(field).refers_to
             if target is None or target not in targets:
                 continue
-            key = tables_of(owner)[target].key[0]
-            if any(key not in row for row in targets[target]):
+            listing = tables_of(owner)[target]
+            if any(listing.key[0] not in row for row in targets[target]):
                 continue  # Already reported, and every use of the lost name would be too.
-            known = dict.fromkeys(str(row[key]).strip() for row in targets[target])
+            known = dict.fromkeys(
+                name
+                for row in targets[target]
+                for name in listing.known_as(row, model is not owner)
+            )
             cells = [row.get(column) for row in tables.get(table, ())]
             listed = (
                 (number, one)

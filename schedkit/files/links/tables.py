@@ -89,6 +89,8 @@ def _count_once(row_type: type[Row], rows: list[Any], found: Found) -> None:
                 continue
             key = tuple(map(repr, map(row.get, row_type.key)))
             earlier = first.setdefault(key, number)
+            if any(rows[earlier].get(n, row[n]) != row[n] for n in row_type.varies_in if n in row):
+                earlier = first.setdefault((*key, *map(row.get, row_type.varies_in)), number)
             other = rows[earlier]
             if earlier < part.rows.start and all(other.get(n, v) == v for n, v in row.items()):
                 other |= row

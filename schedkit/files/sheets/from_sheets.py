@@ -104,7 +104,10 @@ def _axes(model: type[BaseModel], draft: Draft, table: str) -> Axes:
     sources = {shape.column.source for shape in shapes_of(row_types[table]).values()}
     for target in (name for name in row_types if name in sources):
         if isinstance(rows := draft.data.get(target), list):
-            cells = [row.get(row_types[target].key[0]) for row in rows if isinstance(row, dict)]
+            listing = row_types[target]
+            named = [row for row in rows if isinstance(row, dict) and listing.key[0] in row]
+            cells = [row[listing.key[0]] for row in named]
+            cells += [name for row in named for name in listing.known_as(row, False)]
             listed.append(target)
         else:
             uses = uses_of(model, draft.data, target)

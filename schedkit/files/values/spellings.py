@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from schedkit.core.errors import Fault
-from schedkit.core.schema import shapes_of, tables_of
+from schedkit.core.schema import Row, shapes_of, tables_of
 from schedkit.core.tables import name_tables, uses_of
 
 
@@ -50,12 +50,14 @@ def stray_names(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[Fau
             yield Fault(message + Fault.suggestion(first, main), table, None, column)
 
 
-def _names_in(row_type: type[BaseModel], rows: Iterable[Any]) -> list[str]:
-    """The keys, and the groups that a `draws_on` may name."""
+def _names_in(row_type: type[Row], rows: Iterable[Any]) -> list[str]:
+    """The names by which rows are known, and the groups that a `draws_on` may name."""
     shapes = shapes_of(row_type).items()
     columns = [name for name, shape in shapes if shape.kind == "text" and not shape.column.source]
     records = [row if isinstance(row, dict) else getattr(row, "__dict__", {}) for row in rows]
-    return [row[name] for name in columns for row in records if isinstance(row.get(name), str)]
+    keyed = [row for row in records if row_type.key and isinstance(row.get(row_type.key[0]), str)]
+    known = [name for row in keyed for name in row_type.known_as(row, False)]
+    return known + [row[n] for n in columns for row in records if isinstance(row.get(n), str)]
 
 
 def _spellings(used: Iterable[str], names: Iterable[str]) -> dict[str, str]:
