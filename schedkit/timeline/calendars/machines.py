@@ -1,7 +1,7 @@
 """From the tables `shifts` and `downtime` to each machine's working time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Annotated, TypeVar
 
@@ -52,15 +52,24 @@ def working_times(
     origin: datetime | None,
     horizon: float,
     column: str = "machine",
+    groups: Mapping[str, Sequence[str]] | None = None,
 ) -> dict[str, WorkingTime]:
-    """By machine, which the rows name in `column`. Machines with the same rows share one."""
+    """By machine, which the rows name in `column`. Machines with the same rows share one.
+
+    `groups` gives each machine's other names. It works in the shifts of the first name that has
+    any, and the downtime of all adds up.
+    """
     own_shifts, own_downtime = _by_machine(shifts, column), _by_machine(downtime, column)
-    made: dict[tuple[str | None, str | None], WorkingTime] = {}
+    made: dict[tuple[str | None, tuple[str | None, ...]], WorkingTime] = {}
     found = {}
     for name in machines:
-        key = (name if name in own_shifts else None), (name if name in own_downtime else None)
+        names = (name, *(groups or {}).get(name, ()), None)
+        key = (
+            next((own for own in names if own in own_shifts), None),
+            tuple(own for own in names if own in own_downtime),
+        )
         if key not in made:
-            rows = [*own_downtime.get(None, ()), *own_downtime.get(name, ())]
+            rows = [row for own in key[1] for row in own_downtime[own]]
             made[key] = _working_time(own_shifts.get(key[0], ()), rows, origin, horizon)
         found[name] = made[key]
     return found

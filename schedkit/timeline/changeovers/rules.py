@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from schedkit.timeline.changeovers.rows import Attribute, Changeover, Switch
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Changeovers:
-    """Looks set-ups up in the tables as they are, without expanding them."""
+    """Looks set-ups up in the tables as they are, without expanding them.
+
+    `groups` gives each machine's other names. A row for an earlier name wins over a later one's.
+    """
 
     class Own(NamedTuple):
         """The set-up of a recipe or a route, and the cost of an hour of its run."""
@@ -35,7 +38,10 @@ class Changeovers:
         changeovers: Sequence[Changeover] = (),
         attributes: Sequence[Attribute] = (),
         switches: Sequence[Switch] = (),
+        groups: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
+        self._groups = groups or {}
+        self._named = {row.machine for row in changeovers} | {row.machine for row in switches}
         self._rows: dict[str | None, dict[tuple[str | None, str], Changeover]] = defaultdict(dict)
         for row in changeovers:
             self._rows[row.machine][row.from_product, row.to_product] = row
@@ -47,12 +53,16 @@ class Changeovers:
 
     def matter(self, machine: str) -> bool:
         """Whether a set-up on that machine can depend on the product before."""
-        return bool(self._switches or self._rows.get(None) or self._rows.get(machine))
+        return bool(self._switches or any(map(self._rows.get, (None, *self.names(machine)))))
 
     def rows(self, machine: str, before: str | None, product: str) -> list[Changeover]:
         """The `changeovers` rows for the pair: the machine's own first, then that for all."""
-        tables = (self._rows.get(machine), self._rows.get(None))
-        return [row for table in tables if table and (row := table.get((before, product)))]
+        found: list[Changeover] = []
+        for owner in (*self.names(machine), None):
+            row = self._rows.get(owner, {}).get((before, product))
+            if row and not (found and owner):
+                found.append(row)
+        return found
 
     def setup(self, machine: str, before: str | None, own: Own) -> Setup:
         rows = self.rows(machine, before, own.product)
@@ -96,19 +106,23 @@ class Changeovers:
                     for switch in self._switch(attribute, old, new, machine):
                         table[row, column] = _terms(switch)
             terms += table[np.ix_(rows, columns)]
-        listed, forbidden = np.zeros((2, *terms.shape[:2]), bool)
-        for owner in (None, machine):
+        listed, for_all, own = np.zeros((3, *terms.shape[:2]), bool)
+        for owner in (None, *reversed(self.names(machine))):
             if found := self._listed(owner, befores, afters):
                 at_rows, at_columns, given = zip(*found, strict=True)
                 terms[at_rows, at_columns] = [_terms(row) for row in given]
                 listed[at_rows, at_columns] = True
-                forbidden[at_rows, at_columns] |= np.array([row.forbidden for row in given])
-        terms[forbidden, 1] = np.inf
+                (own if owner else for_all)[at_rows, at_columns] = [row.forbidden for row in given]
+        terms[for_all | own, 1] = np.inf
         return terms, listed
 
     def is_named(self, machine: str) -> bool:
-        """Whether any row is for this machine alone."""
-        return machine in self._rows or any(key[3] == machine for key in self._switches)
+        """Whether any row names this machine, or a group of it."""
+        return bool(self.names(machine))
+
+    def names(self, machine: str) -> tuple[str, ...]:
+        """Those of its names that any row gives. Machines with the same have the same set-ups."""
+        return tuple(filter(self._named.__contains__, (machine, *self._groups.get(machine, ()))))
 
     def likeness(self, product: str | None) -> Hashable:
         """The same for products that these tables treat alike."""
@@ -125,9 +139,10 @@ class Changeovers:
     ) -> list[Switch]:
         """The row that wins, if the value changes and any row matches."""
         if old != new:
+            owners = (*self.names(machine), None)
             for source in (old, None) if old is not None else (None,):
                 for target in (new, None) if new is not None else (None,):
-                    for owner in (machine, None):
+                    for owner in owners:
                         if row := self._switches.get((attribute, source, target, owner)):
                             return [row]
         return []
