@@ -1,6 +1,6 @@
 """Compiled search states. Importing this imports numba, so plugins do it on first use."""
 
-from schedkit.compiled.jit import inner, kernel, lean
+from schedkit.compiled.jit import inline, inner, kernel, lean
 from schedkit.compiled.pointer import borrow
 from schedkit.compiled.state import CompiledState
 from schedkit.compiled.walker import (
@@ -33,6 +33,7 @@ __all__ = [
     "chance",
     "few",
     "fields",
+    "inline",
     "inner",
     "kernel",
     "lean",

@@ -1,4 +1,4 @@
-"""The two decorators for compiled code, and a disk cache that follows the sources."""
+"""The decorators for compiled code, and a disk cache that follows the sources."""
 
 import functools
 import logging
@@ -73,8 +73,13 @@ def lean(function: F) -> F:
     return _inner(function, FORWARDS_COMPILER)
 
 
-def _inner(function: F, compiler: type) -> F:
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+def inline(function: F) -> F:
+    """As `lean`, and always inlined into its callers: for small functions in the innermost loop."""
+    return _inner(function, FORWARDS_COMPILER, forceinline=True)
+
+
+def _inner(function: F, compiler: type, **options: Any) -> F:
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     return cast(F, with_one_copy(_njit(function, _nrt=False, pipeline_class=compiler, **options)))
 
 

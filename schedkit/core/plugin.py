@@ -50,6 +50,8 @@ class Plugin(ABC, Generic[P, S]):
     """The settings that `generate`, `paper` and `exact` take, by method name; and `moves`."""
     yields_name: ClassVar[bool] = False
     """Whether another package that claims the same name keeps it, with a warning."""
+    races: ClassVar[bool] = False
+    """Whether the engine should race the search states and operators, and favour the winner."""
 
     @property
     def name(self) -> str:

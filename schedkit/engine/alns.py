@@ -14,6 +14,7 @@ from schedkit.core.run import Run
 from schedkit.core.schema import Column
 from schedkit.engine.anneal import warm_start
 from schedkit.engine.payoff import Payoff, draw, gain
+from schedkit.engine.race import Entrant
 from schedkit.engine.search import Search, can_search, warm_up
 
 _WARM_START = 0.1
@@ -54,18 +55,30 @@ class Alns(Algorithm):
 
     def search(self, run: Run[Any, Any], settings: AlnsSettings) -> None:
         warm_start(run, _WARM_START)
-        search = Search(run, run.worker) if can_search(run.plugin) else None
+        # Of spaces that race, the first can hold whatever plan an operator makes.
+        space = 0 if run.plugin.races else run.worker
+        search = Search(run, space) if can_search(run.plugin) else None
         rebuilding = Rebuilding(run, search, settings)
         while rebuilding.arms and not run.done:
             rebuilding.step(draw(rebuilding.arms, run.rng))
 
 
-@dataclass
-class Arm(Generic[S]):
+@dataclass(eq=False)
+class Arm(Entrant[S]):
+    run: Run[Any, S]
     name: str
     operator: Operator[S]
     size: float
     payoff: Payoff
+
+    def attempt(self, start: S) -> None:
+        run, plan, self.rank = self.run, start, Rank(math.inf, math.inf)
+        while not run.done:
+            rebuilt = self.operator(run, plan, self.size)
+            run.spend(_LEAST_EFFORT)
+            if rebuilt is None or (rank := run.offer(rebuilt).rank) >= self.rank:
+                return
+            plan, self.rank = rebuilt, rank
 
 
 class Rebuilding(Generic[S]):
@@ -74,7 +87,10 @@ class Rebuilding(Generic[S]):
     def __init__(self, run: Run[Any, S], search: Search[S] | None, settings: AlnsSettings) -> None:
         self._run, self._search, self._settings = run, search, settings
         operators = run.plugin.operators(run.problem)
-        self.arms = [Arm(name, own, settings.size, Payoff(run)) for name, own in operators.items()]
+        self.arms = [
+            Arm(run.best_rank, run, name, operator, settings.size, Payoff(run))
+            for name, operator in operators.items()
+        ]
         self._plan, self._rank = run.best, run.best_rank
         self._best_seen = self._rank
 

@@ -9,6 +9,7 @@ from schedkit.core.plugin import Algorithm
 from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
+from schedkit.engine.race import chosen_search
 from schedkit.engine.search import Search, can_search, warm_up
 
 _FIRST_COOLING = 0.04
@@ -33,7 +34,7 @@ class Anneal(Algorithm):
         warm_up(run)
 
     def search(self, run: Run[Any, Any], settings: AnnealSettings) -> None:
-        search = Search(run, run.worker)
+        search = chosen_search(run)
         hot, cold = search.state.temperatures
         # A long cooling has nothing to show until late, which would be hard on a Ctrl-C.
         share = _FIRST_COOLING if run.worker == 0 else 1.0
@@ -68,6 +69,6 @@ def warm_start(run: Run[Any, Any], share: float) -> None:
     """Give the run a decent plan, in at most that share of its budget."""
     run.offer(run.best)
     if can_search(run.plugin):
-        search = Search(run)
+        search = chosen_search(run) if run.plugin.races else Search(run)
         with run.portion(share, _WARM_START_MOVES * search.state.size * search.pace):
             cool(search, run.best)

@@ -1,6 +1,6 @@
 """The default: every method that suits the problem, shared out over the workers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,7 @@ from schedkit.engine.bound import raise_bound
 from schedkit.engine.cpsat import RepairSettings, repair
 from schedkit.engine.exact import settle_feasibility
 from schedkit.engine.payoff import Payoff, draw, gain
+from schedkit.engine.race import Cooling, coolings, race
 from schedkit.engine.search import Search, can_search, warm_up
 from schedkit.engine.swann import Swann
 
@@ -27,6 +28,8 @@ _BOUND, _PRICED_BOUND = 0.45, 1 / 3
 _EXPLORE = 0.5
 # Only while no plan is feasible, when solvers may do what the moves have failed to.
 _SETTLE, _REPAIR = 0.6, 0.3
+# For the winner of a race; and of that, for each turn of an operator.
+_LEAD, _TURN = 0.85, 0.2
 _COOLING = 0.33  # of the length that anneal uses
 _LEAST_REHEATS = 8
 # With fewer moves per decision than this, even one cooling is too quick, and two would be worse.
@@ -52,7 +55,16 @@ class Auto(Algorithm):
 
     def search(self, run: Run[Any, Any], settings: Settings) -> None:
         run.offer(run.best)
-        if run.worker == run.workers - 1:
+        is_last = run.worker == run.workers - 1
+        if is_last:
+            # The quickest bound goes first, so that even a run cut short has one.
+            with _phase(run, 0.0):
+                raise_bound(run)
+        if run.plugin.races and can_search(run.plugin):
+            _race_and_follow(run)
+            return
+        if is_last:
+            warm_start(run, _WARM_START)
             _prove(run)
         if can_search(run.plugin):
             _anneal_and_recombine(run)
@@ -61,12 +73,8 @@ class Auto(Algorithm):
 
 
 def _prove(run: Run[Any, Any]) -> None:
-    """A first good plan, which also aims the bound's steps; then the bound and the exact model."""
+    """The bound and the exact model, once there is a good plan to aim them."""
     plugin = run.plugin
-    # The quickest bound goes first, so that even a run cut short has one.
-    with _phase(run, 0.0):
-        raise_bound(run)
-    warm_start(run, _WARM_START)
     with _phase(run, _BOUND / (2 if run.workers == 1 else 1)):
         raise_bound(run, _PRICED_BOUND * (2 if run.workers == 1 else 1))
     share = plugin.exact_share(run.problem) if plugin.offers("exact") else 0.0
@@ -85,25 +93,71 @@ def _anneal_and_recombine(run: Run[Any, Any]) -> None:
         return
     search = Search(run, run.worker)
     share = run.plugin.operator_share(run.problem) if run.plugin.offers("operators") else 0.0
-    found: list[tuple[Rank, Any]] = []
-    with run.portion((1.0 if _is_hurried(search) else _EXPLORE) * (1 - share)):
-        while not run.done:
-            with run.portion(iterations=_COOLING * cooling_length(search)):
-                found.append(cool(search, run.best))
-    if run.best_rank.excess > 0 and run.worker == run.workers - 1:
-        with _phase(run, _SETTLE):
-            settle_feasibility(run)
-        _repair(run, _REPAIR, until_feasible=True)
+    found = _explore(search, (1.0 if _is_hurried(search) else _EXPLORE) * (1 - share))
+    _seek_feasibility(run)
     reheating = _Reheating(search, found, shortened=share > 0)
     if share and not run.done:
         with _phase(run, 1.0):
             rebuilding = Rebuilding(run, search, AlnsSettings())
-            ways: list[Arm[Any] | _Reheating] = [*rebuilding.arms, reheating]
-            while not run.done:
-                way = draw(ways, run.rng)
-                rebuilding.step(way) if isinstance(way, Arm) else way.step()
+            _share_out(run, rebuilding, [*rebuilding.arms, reheating])
     while not run.done:
         reheating.step()
+
+
+def _race_and_follow(run: Run[Any, Any]) -> None:
+    """The winner of a race gets most of the time. Then the finalists share what is left."""
+    if run.done:
+        return
+    start, spaces = run.best, coolings(run)
+    has_operators = run.plugin.offers("operators")
+    rebuilding = Rebuilding(run, spaces[0].search, AlnsSettings()) if has_operators else None
+    order = race(run, [*spaces, *(rebuilding.arms if rebuilding else ())], start)
+    if run.worker == run.workers - 1:
+        _prove(run)
+    leader = next(entrant for entrant in order if isinstance(entrant, Cooling))
+    with run.portion(_LEAD):
+        # An operator leads for as long as it beats the best cooling.
+        while order[0] is not leader and order[0].rank < leader.rank and not run.done:
+            with run.portion(min(1.0, _TURN / max(1 - run.progress, 1e-9))):
+                order[0].attempt(start)
+        found = _explore(leader.search, 1.0 if _is_hurried(leader.search) else _EXPLORE / _LEAD)
+    _seek_feasibility(run)
+    # The first space can reach every plan, so it may better what any other has found.
+    ways = [
+        _Reheating(entrant.search, found, shortened=True)
+        if isinstance(entrant, Cooling)
+        else entrant
+        for entrant in dict.fromkeys([*order[:2], leader, spaces[0]])
+    ]
+    _share_out(run, rebuilding, ways)
+
+
+def _explore(search: Search[Any], share: float) -> list[tuple[Rank, Any]]:
+    """Full coolings, and the plans that they found."""
+    run, found = search.run, []
+    with run.portion(share):
+        while not run.done:
+            with run.portion(iterations=_COOLING * cooling_length(search)):
+                found.append(cool(search, run.best))
+    return found
+
+
+def _seek_feasibility(run: Run[Any, Any]) -> None:
+    if run.best_rank.excess > 0 and run.worker == run.workers - 1:
+        with _phase(run, _SETTLE):
+            settle_feasibility(run)
+        _repair(run, _REPAIR, until_feasible=True)
+
+
+def _share_out(
+    run: Run[Any, Any], rebuilding: Rebuilding[Any] | None, ways: Sequence["Arm[Any] | _Reheating"]
+) -> None:
+    while not run.done:
+        way = draw(ways, run.rng)
+        if isinstance(way, _Reheating):
+            way.step()
+        elif rebuilding:
+            rebuilding.step(way)
 
 
 class _Reheating:

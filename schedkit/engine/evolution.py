@@ -14,7 +14,7 @@ from schedkit.core.charts import Lines, Series
 from schedkit.core.evaluation import Rank
 from schedkit.core.problem import Solution
 from schedkit.core.run import Run
-from schedkit.engine.search import Search
+from schedkit.engine.race import chosen_search
 
 _LEAST_GENERATIONS = 8
 _CHILD_HEAT = (0.3, 0.8)
@@ -50,7 +50,7 @@ class Evolution:
         self._size = population
         self._mutations = mutations
         self._min_distance = min_distance
-        self._search = Search(run, run.worker)
+        self._search = chosen_search(run)
         self._moves = local_search * self._search.state.size * self._search.pace**2
         self._births_owed = population * _LEAST_GENERATIONS
         self._toolbox = base.Toolbox()

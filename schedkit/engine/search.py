@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
 from schedkit.core.clock import clock
@@ -30,13 +31,18 @@ _CALIBRATION_SHARE = 0.1
 
 
 class Search(Generic[S]):
-    """Local search on the run's problem, compiled or plain. `space` picks among its states."""
+    """Local search on the run's problem, compiled or plain.
 
-    def __init__(self, run: Run[Any, S], space: int = 0) -> None:
+    `space` picks among its `states`, which the plugin makes anew unless they are given.
+    """
+
+    def __init__(
+        self, run: Run[Any, S], space: int = 0, states: Sequence[SearchState[S]] = ()
+    ) -> None:
         import numpy as np
 
         self.run = run
-        self.spaces, self.state = _chosen_state(run, space)
+        self.spaces, self.state = _chosen_state(run, space, states or _states(run))
         self._has_warned = False
         self.pace = math.sqrt(self.state.moves_per_call / _FULL_PACE)
         """Shortens schedules for a state that tries fewer moves a second: 1 when compiled."""
@@ -175,11 +181,23 @@ def warm_up(run: Run[Any, Any]) -> None:
             state.best()
 
 
-def _chosen_state(run: Run[Any, S], space: int) -> tuple[int, SearchState[S]]:
+def all_searches(run: Run[Any, S]) -> list[Search[S]]:
+    """One for each search space, or for the one that the settings name."""
+    states = _states(run)
+    spaces = len(states) if run.plugin.move_settings.space is None else 1
+    return [Search(run, space, states) for space in range(spaces)]
+
+
+def _states(run: Run[Any, S]) -> Sequence[SearchState[S]]:
+    states = run.plugin.search_states(run.problem) if run.plugin.offers("search_states") else []
+    return list(states) or [PlainState(run)]
+
+
+def _chosen_state(
+    run: Run[Any, S], space: int, states: Sequence[SearchState[S]]
+) -> tuple[int, SearchState[S]]:
     """How many there are, and the one to search, with its moves and temperatures set."""
     plugin, settings = run.plugin, run.plugin.move_settings
-    states = list(plugin.search_states(run.problem)) if plugin.offers("search_states") else []
-    states = states or [PlainState(run)]
     if settings.space is not None and settings.space >= len(states):
         raise InputError(f"moves.space must be at most {len(states) - 1} for this instance")
     state = states[space % len(states) if settings.space is None else settings.space]

@@ -10,7 +10,8 @@ from schedkit.core.problem import Settings
 from schedkit.core.run import Run
 from schedkit.core.schema import Column
 from schedkit.engine.anneal import cooling_length
-from schedkit.engine.search import Search, warm_up
+from schedkit.engine.race import chosen_search
+from schedkit.engine.search import warm_up
 
 _FIRST_SAMPLE, _LAST_SAMPLE = 40, 1200
 
@@ -43,7 +44,7 @@ class Tabu(Algorithm):
         warm_up(run)
 
     def search(self, run: Run[Any, Any], settings: TabuSettings) -> None:
-        search = Search(run, run.worker)
+        search = chosen_search(run)
         state = search.state
         tenure = round(math.sqrt(state.size)) if settings.tenure is None else settings.tenure
         wear = settings.wear * state.temperatures[0] * state.size
