@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import schedkit
 from schedkit.charts import Chart
 from schedkit.timeline import early_due_doubts, switch_doubts
-from schedkit_jobs import charts, generate, given, handout
-from schedkit_jobs.cost import JobsEvaluator
+from schedkit_jobs import generate, given
+from schedkit_jobs.checker import JobsEvaluator
 from schedkit_jobs.model import Jobs, JobsPlan, LoosePlan
+from schedkit_jobs.output import charts, handout
 
 if TYPE_CHECKING:
-    from schedkit_jobs.plant import Plant
+    from schedkit_jobs.compile import Shop
 
 __all__ = ["Jobs", "JobsPlan", "JobsPlugin"]
 
@@ -29,41 +30,37 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
     evaluator = JobsEvaluator
     settings = {"generate": generate.GeneratorSettings}  # noqa: RUF012
     yields_name = True
+    races = True
 
     def construct(self, problem: Jobs, rng: Random) -> JobsPlan:
-        from schedkit_jobs.construct import first_plan
+        from schedkit_jobs.search.plans import first_plan
 
-        return first_plan(_plant(problem))
+        return first_plan(_shop(problem))
 
     def search_states(self, problem: Jobs) -> Sequence[schedkit.SearchState[JobsPlan]]:
-        from schedkit_jobs.moves import search_states
+        from schedkit_jobs.search.spaces import search_states
 
-        return search_states(_plant(problem))
+        return search_states(_shop(problem))
 
     def polish(self, problem: Jobs, solution: JobsPlan, seconds: float) -> JobsPlan:
-        from schedkit_jobs.polish import polish
+        from schedkit_jobs.search.plans import polish
 
-        return polish(_plant(problem), solution, seconds)
+        return polish(_shop(problem), solution, seconds)
 
     def crossover(self, problem: Jobs, mother: JobsPlan, father: JobsPlan, rng: Random) -> JobsPlan:
-        from schedkit_jobs.crossover import crossover
+        from schedkit_jobs.search.plans import crossover
 
-        return crossover(_plant(problem), mother, father, rng)
+        return crossover(_shop(problem), mother, father, rng)
 
     def fragments(self, problem: Jobs) -> Mapping[str, schedkit.Fragment[JobsPlan]]:
         from schedkit_jobs.exact import fragments
 
-        return fragments(_plant(problem))
+        return fragments(_shop(problem))
 
     def operators(self, problem: Jobs) -> Mapping[str, schedkit.Operator[JobsPlan]]:
-        from schedkit_jobs.operators import operators
+        from schedkit_jobs.search.operators import operators
 
-        return operators(_plant(problem))
-
-    def operator_share(self, problem: Jobs) -> float:
-        from schedkit_jobs.operators import operator_share
-
-        return operator_share(_plant(problem))
+        return operators(_shop(problem))
 
     def exact(self, run: schedkit.Run[Jobs, JobsPlan], settings: schedkit.Settings) -> None:
         from schedkit_jobs.exact import solve
@@ -74,24 +71,25 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
     def exact_share(self, problem: Jobs) -> float:
         from schedkit_jobs.exact import share
 
-        return share(_plant(problem))
+        return share(_shop(problem))
 
     def relaxations(self, problem: Jobs) -> Iterable[schedkit.Relaxation]:
-        from schedkit_jobs.bound import RoutesAndLoads
+        from schedkit_jobs.bounds.loads import RoutesAndLoads
 
-        return [RoutesAndLoads(_plant(problem))]
+        return [RoutesAndLoads(_shop(problem))]
 
     def refute(self, problem: Jobs) -> str | None:
-        from schedkit_jobs.refute import refute
+        from schedkit_jobs.bounds.refute import refute
 
-        return refute(problem)
+        schedule = JobsEvaluator(problem).read(JobsPlan(operations=())).schedule
+        return refute(_shop(problem), schedule.when)
 
     def declines(self, problem: Jobs, algorithm: str) -> str | None:
         if algorithm not in ("exact", "cpsat"):
             return None
         from schedkit_jobs.exact import beyond
 
-        return beyond(_plant(problem), algorithm)
+        return beyond(_shop(problem), algorithm)
 
     def frozen_part(self, solution: JobsPlan, until: float) -> JobsPlan:
         return JobsPlan(
@@ -124,10 +122,10 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
         return problem
 
 
-def _plant(problem: Jobs) -> Plant:
-    from schedkit_jobs.plant import plant_of
+def _shop(problem: Jobs) -> Shop:
+    from schedkit_jobs.compile import shop_of
 
-    return plant_of(problem)
+    return shop_of(problem)
 
 
 @schedkit.hookimpl

@@ -1,6 +1,6 @@
 """Random order books for three kinds of plant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Annotated, Any, Literal
 
@@ -43,6 +43,9 @@ class GeneratorSettings(Settings):
     shifts: Annotated[Literal["always", "weekdays", "two"], Column("When the machines work.")] = (
         "always"
     )
+    tools: Annotated[
+        bool, Column("In a shop or a flow, whether the first group needs moulds and setters.")
+    ] = False
 
 
 def generate(rng: Random, settings: GeneratorSettings) -> Jobs:
@@ -90,7 +93,20 @@ def _stages(
             | {"setup_time": rng.choice((0.25, 0.5, 1.0)), "max_wait": settings.max_wait}
             for step, group in enumerate(visits, 1)
         ]
-    return {"routes": routes, "attributes": [], "switches": []}
+    tables: dict[str, _Rows] = {"routes": routes, "attributes": [], "switches": []}
+    if settings.tools:
+        moulds = [f"Mould {number // _PRODUCTS_PER_MOULD + 1}" for number in range(len(products))]
+        uses = dict(zip(products, moulds, strict=True))
+        tables["resources"] = _resources(settings, dict.fromkeys(moulds))
+        for route in routes:
+            if route["machine"] == groups[0]:
+                route |= {"tool": uses[str(route["product"])], "crew": "Setters"}
+    return tables
+
+
+def _resources(settings: GeneratorSettings, moulds: Iterable[str]) -> _Rows:
+    setters = {"resource": "Setters", "count": -(-settings.machines // _PRESSES_PER_SETTER)}
+    return [setters, *({"resource": name} for name in moulds)]
 
 
 def _presses(
@@ -101,9 +117,8 @@ def _presses(
         for number in range(-(-len(products) // _PRODUCTS_PER_MOULD))
     }
     uses = dict(zip(products, rng.choices(list(moulds), k=len(products)), strict=True))
-    setters = {"resource": "Setters", "count": -(-settings.machines // _PRESSES_PER_SETTER)}
     return {
-        "resources": [setters, *({"resource": name} for name in moulds)],
+        "resources": _resources(settings, moulds),
         "routes": [
             {
                 "product": product,

@@ -2,34 +2,34 @@
 
 import math
 
-from schedkit_jobs.book import Before, Book, book_of
-from schedkit_jobs.cost import JobsEvaluator
+from schedkit_jobs.checker import JobsEvaluator
+from schedkit_jobs.index import Before, InstanceIndex, index_of
 from schedkit_jobs.model import Jobs, JobsPlan, LooseOperation, LoosePlan, Operation
 
 
 def complete_plan(problem: Jobs, plan: LoosePlan, slack: float) -> JobsPlan:
-    book, rows = book_of(problem), {}
-    befores: dict[str, Before] = {
-        row.machine: (row.initial_product, None) for row in problem.machines
-    }
+    index, rows = index_of(problem), {}
+    befores = {name: Before(row.initial_product) for name, row in index.machines.items()}
     for number, row in sorted(enumerate(plan.operations), key=lambda pair: pair[1].start):
         times = {"setup_start": row.start, "end": row.start}
         times |= {name: time for name in times if (time := getattr(row, name)) is not None}
-        if row.order in book.orders and row.machine in befores:
-            for name, time in _own_times(book, row, befores[row.machine]).items():
+        if row.order in index.orders and row.machine in befores:
+            for name, time in _own_times(index, row, befores[row.machine]).items():
                 if getattr(row, name) is None or (slack and abs(times[name] - time) <= 2 * slack):
                     times[name] = time
-            befores[row.machine] = book.orders[row.order].product, row.step
+            befores[row.machine] = Before(
+                index.orders[row.order].product, row.step, index.route(row)
+            )
         rows[number] = Operation.model_validate(vars(row) | times)
     whole = JobsPlan(operations=tuple(rows[number] for number in range(len(rows))))
-    is_known = all(row.order in book.orders and row.machine in befores for row in whole.operations)
+    is_known = all(row.order in index.orders and row.machine in befores for row in whole.operations)
     return _without_rounding(problem, whole, slack) if slack and is_known else whole
 
 
 def cut_past(problem: Jobs, frozen: JobsPlan, until: float) -> JobsPlan:
     """A step that a stop kept from starting is planned anew, with the later steps of its order."""
-    book, rows = book_of(problem), []
-    calendars = book.calendars(max((row.end for row in frozen.operations), default=0.0))
+    index, rows = index_of(problem), []
+    calendars = index.calendars(max((row.end for row in frozen.operations), default=0.0))
     # At hour 0 a step would no longer be before a freeze at hour 0, so then it keeps its times.
     earliest = 0.0 if until > 0 else -math.inf
     undone: dict[str, int] = {}
@@ -42,7 +42,7 @@ def cut_past(problem: Jobs, frozen: JobsPlan, until: float) -> JobsPlan:
             "start": max(row.start, earliest),
             "end": end,
         }
-        if row.step not in book.steps.get(row.order, ()):
+        if row.step not in index.steps.get(row.order, ()):
             continue
         if end <= times["start"]:
             undone[row.order] = min(row.step, undone.get(row.order, row.step))
@@ -52,17 +52,16 @@ def cut_past(problem: Jobs, frozen: JobsPlan, until: float) -> JobsPlan:
     )
 
 
-def _own_times(book: Book, row: LooseOperation, before: Before) -> dict[str, float]:
-    order = book.orders[row.order]
-    route = book.route(order.product, row.step, row.machine)
+def _own_times(index: InstanceIndex, row: LooseOperation, before: Before) -> dict[str, float]:
+    order, route = index.orders[row.order], index.route(row)
     if route is None:
         return {}
-    hours = route.duration(order.quantity, book.machines[row.machine].efficiency)
+    hours = route.duration(order.quantity, index.machines[row.machine].efficiency)
     # A calendar may leave as little as a shift a week.
-    calendar = book.calendars(row.start + 30 * hours)[row.machine]
+    calendar = index.calendars(row.start + 30 * hours)[row.machine]
     start = calendar.worked(row.start)
     setup_start = min(
-        calendar.begins(start - book.setup(row.machine, before, route).time), row.start
+        calendar.begins(start - index.setup(row.machine, before, route).time), row.start
     )
     return {"setup_start": setup_start, "end": calendar.ends(start + hours)}
 
@@ -73,20 +72,16 @@ def _without_rounding(problem: Jobs, plan: JobsPlan, slack: float) -> JobsPlan:
     broken = len(checker.evaluate(plan).violations)
     if not broken:
         return plan
-    from schedkit_jobs.moves.graph import GraphSearch
-    from schedkit_jobs.plant import plant_of
+    from schedkit_jobs.compile import shop_of
+    from schedkit_jobs.search.queues import QueueSearch
 
-    search = GraphSearch(plant_of(problem))
-    ways, starts = search.plant.given(plan)
-    search.arrange(ways, starts - slack, pull=False)
-    nudged = search.current()
+    search = QueueSearch(shop_of(problem))
+    modes, starts = search.shop.given(plan)
+    search.arrange(modes, starts - slack, pull=False)
+    nudged, times = search.current(), search.times()
     is_near = (
         len(nudged.operations) == len(plan.operations)
-        and (abs(search.state.best["start"] - starts) <= 2 * slack).all()
+        and (abs(times["start"] - starts) <= 2 * slack).all()
+        and (times["mode"] == modes).all()
     )
-    is_same = (search.state.best["way"] == ways).all()
-    return (
-        nudged
-        if is_near and is_same and len(checker.evaluate(nudged).violations) < broken
-        else plan
-    )
+    return nudged if is_near and len(checker.evaluate(nudged).violations) < broken else plan

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 import schedkit
 from schedkit.testing import PluginSuite
 from schedkit_jobs import JobsPlugin
-from schedkit_jobs.bound import lower_bound
-from schedkit_jobs.plant import plant_of
-from tests.plugins.jobs.tiny import instance, optimum, random_instance
+from schedkit_jobs.bounds.loads import lower_bound
+from schedkit_jobs.compile import shop_of
+from tests.plugins.jobs.brute_force import optimum
+from tests.plugins.jobs.tiny import instance, random_instance
 
 
 def flow_shop(hours, due=None, **columns):
@@ -83,14 +84,12 @@ def test_proofs_and_plans_agree_with_brute_force(seed):
     best = optimum(problem)
     result = schedkit.solve(problem, "exact", iterations=20_000, workers=1)
     if best == math.inf:
-        # Only work that ends a moment after a pause lies off the whole hours.
-        assert not result.feasible or any(row.end % 1 for row in result.plan.operations)
+        assert not result.feasible
         return
     assert result.feasible
-    assert lower_bound(plant_of(problem)) <= best + 1e-6
+    assert lower_bound(shop_of(problem)) <= best + 1e-6
     assert result.bound <= best + 1e-6
-    assert result.cost <= best + 1e-6
-    assert result.cost == pytest.approx(best) or any(row.end % 1 for row in result.plan.operations)
+    assert result.cost == pytest.approx(best)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

@@ -1,13 +1,8 @@
-"""Tiny instances with every column, and their optima by trying every machine and whole hour."""
+"""Tiny instances, and random ones with every column."""
 
-import itertools
-import math
 from random import Random
 
 from schedkit_jobs import Jobs, JobsPlan
-from schedkit_jobs.cost import JobsEvaluator
-from schedkit_jobs.given import complete_plan
-from schedkit_jobs.model import LooseOperation, LoosePlan
 
 HORIZON = 10
 
@@ -27,9 +22,9 @@ def instance(routes, orders, machines=("M1",), **tables):
 
 
 def plan(*rows):
-    names = ("order", "step", "machine", "setup_start", "start", "end")
+    names = ("order", "step", "machine", "setup_start", "start", "end", "tool")
     return JobsPlan.model_validate(
-        {"operations": [dict(zip(names, row, strict=True)) for row in rows]}
+        {"operations": [dict(zip(names, row, strict=False)) for row in rows]}
     )
 
 
@@ -66,6 +61,17 @@ def random_instance(seed, count=2, horizon=HORIZON):
     routes = [route(*key, rng.choice(("M1", "M2", "G"))) for key in (("A", 1), ("A", 2), ("B", 1))]
     if routes[2]["machine"] == "G":
         routes += some(route("B", 1, "M2"))
+    for row in routes[:]:
+        if rng.random() < 0.25:
+            routes.append(route(row["product"], row["step"], row["machine"]) | {"tool": "U"})
+    needs = [
+        {"product": rng.choice("AB"), "step": maybe(1), "machine": maybe("M1", "G")}
+        | {"resource": rng.choice("SSSCT"), "amount": rng.choice((1, 1, 1.5, 2))}
+        | {"during": rng.choice(("run", "setup", "both"))}
+        for _ in range(rng.choice((0, 0, 2, 3)))
+    ]
+    for need in needs:
+        need["amount"] = need["amount"] if need["resource"] == "S" else 1
     products = ["A", "B", *(rng.choice("AB") for _ in range(count - 2))]
     orders = [
         {
@@ -92,7 +98,13 @@ def random_instance(seed, count=2, horizon=HORIZON):
         makespan_cost=maybe(2),
         late_rate=3,
         start_date="2027-03-01 00:00",
-        resources=[{"resource": "T"}, {"resource": "C", "count": rng.choice((1, 1, 2))}],
+        resources=[
+            {"resource": "T", "count": rng.choice((1, 1, 2))},
+            {"resource": "U"},
+            {"resource": "C", "count": rng.choice((1, 1, 2))},
+            {"resource": "S", "count": 3},
+        ],
+        needs=needs,
         links=some({"before": "O1", "after": "O0"}),
         changeovers=some(
             {
@@ -102,36 +114,13 @@ def random_instance(seed, count=2, horizon=HORIZON):
                 "forbidden": rng.random() < 0.5,
             },
             {"machine": "M1", "from_product": "A", "to_product": "A", "setup_time": 1},
+            {"machine": "G", "from_product": "A", "to_product": "A", "setup_cost": 1},
         ),
         attributes=[{"product": name, "attribute": "colour", "value": name} for name in "AB"],
         switches=some({"attribute": "colour", "from_value": "B", "setup_time": 1, "setup_cost": 2}),
-        shifts=some({"machine": "M2", "start": "01:00", "end": "00:00"}),
+        shifts=some({"machine": rng.choice(("M2", "G")), "start": "01:00", "end": "00:00"}),
         downtime=some(
             {"machine": "M1", "start": 3, "end": 4},
-            {"machine": maybe("M2"), "start": 5, "end": 6, "pause": True},
+            {"machine": maybe("M2", "G"), "start": 5, "end": 6, "pause": True},
         ),
     )
-
-
-def optimum(problem):
-    checker = JobsEvaluator(problem)
-    book, best = checker.book, math.inf
-    options = [
-        [
-            LooseOperation(order=order, step=step, machine=machine, start=start)
-            for machine in book.machines
-            if book.route(book.orders[order].product, step, machine)
-            for start in range(HORIZON)
-        ]
-        for order, steps in book.steps.items()
-        for step in steps
-    ]
-    for rows in itertools.product(*options):
-        if all(
-            one.start < then.start
-            for one, then in itertools.pairwise(rows)
-            if one.order == then.order
-        ):
-            verdict = checker.evaluate(complete_plan(problem, LoosePlan(operations=rows), 0.0))
-            best = min(best, verdict.cost) if verdict.feasible else best
-    return best

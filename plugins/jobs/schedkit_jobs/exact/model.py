@@ -13,14 +13,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from schedkit.compiled import Floats, Ints
+from schedkit_jobs.compile import Shop
+from schedkit_jobs.data import END, MOUNT, NONE, SETUP_START, START
 from schedkit_jobs.exact.grid import Grid, calendar_of
-from schedkit_jobs.plant import Plant
-from schedkit_jobs.tables import NONE
+from schedkit_jobs.lookups import setups
 
 
 class Scope(NamedTuple):
-    timed: Any
-    """A plan to start from: each step's `way`, `setup_start`, `start` and `end`."""
+    """What a model may change."""
+
+    times: Any
+    """A plan to start from, as `data.TIMES`."""
     is_free: Any
     """The other steps keep their machines and their order."""
     leeway: float = math.inf
@@ -42,19 +45,21 @@ class _Step:
 
 
 class IntervalModel:
-    def __init__(self, cp: Any, plant: Plant, grid: Grid, scope: Scope) -> None:
-        self._cp, self._plant, self._grid, self._scope = cp, plant, grid, scope
-        self._ways = plant.tables.ways
+    """Fills a CP-SAT model with the variables and constraints of a shop."""
+
+    def __init__(self, cp: Any, shop: Shop, grid: Grid, scope: Scope) -> None:
+        self._cp, self._shop, self._grid, self._scope = cp, shop, grid, scope
+        self._modes = shop.data.modes
         self._calendars = [
-            calendar_of(plant, grid, machine) for machine in range(len(plant.machines))
+            calendar_of(shop, grid, machine) for machine in range(len(shop.machines))
         ]
         self.costs: list[tuple[float, Any]] = []
         """No variable in these terms is ever negative."""
-        self._steps = [self._new_step(number) for number in range(len(plant.keys))]
+        self._steps = [self._new_step(number) for number in range(len(shop.keys))]
         queues = defaultdict(list)
-        for number in np.argsort(scope.timed["start"], kind="stable").tolist():
-            for way in self._steps[number].flags:
-                queues[int(self._ways["machine"][way])].append((number, way))
+        for number in np.argsort(scope.times["start"], kind="stable").tolist():
+            for mode in self._steps[number].flags:
+                queues[int(self._modes["machine"][mode])].append((number, mode))
         for machine, queue in queues.items():
             self._one_at_a_time(machine, queue)
             self._sequence(machine, queue)
@@ -64,11 +69,11 @@ class IntervalModel:
         self._resources()
 
     def read(self, value: Callable[[Any], int]) -> tuple[Ints, Floats]:
-        """Each step's way and start."""
-        ways = [
-            next(way for way, flag in step.flags.items() if value(flag)) for step in self._steps
+        """Each step's mode and start."""
+        modes = [
+            next(mode for mode, flag in step.flags.items() if value(flag)) for step in self._steps
         ]
-        return np.array(ways), np.array(
+        return np.array(modes), np.array(
             [value(step.clock[1]) for step in self._steps]
         ) / self._grid.ticks
 
@@ -87,19 +92,19 @@ class IntervalModel:
 
     def _new_step(self, number: int) -> _Step:
         row, now, step = (
-            self._plant.tables.steps[number],
-            int(self._scope.timed["way"][number]),
+            self._shop.data.operations[number],
+            int(self._scope.times["mode"][number]),
             _Step(),
         )
-        ways = range(row["first_way"], row["last_way"]) if self._scope.is_free[number] else [now]
-        step.flags = {way: self._flag(way == now) for way in ways}
+        modes = range(row["first_mode"], row["last_mode"]) if self._scope.is_free[number] else [now]
+        step.flags = {mode: self._flag(mode == now) for mode in modes}
         self._cp.add_exactly_one(step.flags.values())
         step.worked, step.length = [self._time() for _ in range(3)], self._time()
         step.clock = [self._on_the_clock(number, step, moment, moment == 2) for moment in range(3)]
         step.mounted, length = self._time(), []
-        for way, flag in step.flags.items():
-            hours = self._ways["hours"][way] + self._ways["pace"][way] * row["quantity"]
-            self.costs.append((hours * self._ways["run_cost"][way], flag))
+        for mode, flag in step.flags.items():
+            hours = self._modes["hours"][mode] + self._modes["pace"][mode] * row["quantity"]
+            self.costs.append((hours * self._modes["run_cost"][mode], flag))
             length.append(max(self._grid.of(hours), 1) * flag)
         self._cp.add(step.worked[2] == step.worked[1] + sum(length))
         self._cp.add(step.worked[2] == step.worked[0] + step.length)
@@ -107,13 +112,13 @@ class IntervalModel:
 
     def _on_the_clock(self, number: int, step: _Step, moment: int, is_end: bool) -> Any:
         """At a pause, a start comes after it. An end may be on either side, as a limit of both."""
-        cp, of, timed = self._cp, self._grid.of, self._scope.timed[number]
-        low = min(timed["setup_start"] - self._scope.leeway, self._grid.top)
-        high, worked = timed["end"] + self._scope.leeway, step.worked[moment]
+        cp, of, times = self._cp, self._grid.of, self._scope.times[number]
+        low = min(times["setup_start"] - self._scope.leeway, self._grid.top)
+        high, worked = times["end"] + self._scope.leeway, step.worked[moment]
         clock, users = self._time(low, high), defaultdict(list)
-        for way, flag in step.flags.items():
-            machine = self._ways["machine"][way]
-            users[self._plant.tables.machines["first_stretch"][machine]].append((machine, flag))
+        for mode, flag in step.flags.items():
+            machine = self._modes["machine"][mode]
+            users[self._shop.data.machines["calendar"][machine]].append((machine, flag))
         for own in users.values():
             stretches, chosen = self._calendars[own[0][0]][0], []
             if len(stretches) == len(users) == 1:
@@ -132,7 +137,7 @@ class IntervalModel:
     def _one_at_a_time(self, machine: int, queue: list[tuple[int, int]]) -> None:
         cp, of, steps = self._cp, self._grid.of, self._steps
         closed = [
-            (0.0, self._plant.tables.machines["ready"][machine]),
+            (0.0, self._shop.data.machines["ready"][machine]),
             *self._calendars[machine][1].tolist(),
         ]
         spans, reached = [], 0
@@ -143,11 +148,11 @@ class IntervalModel:
                 if reached > start
                 else []
             )
-        for number, way in queue:
+        for number, mode in queue:
             step = steps[number]
             spans.append(
                 cp.new_optional_interval_var(
-                    step.worked[0], step.length, step.worked[2], step.flags[way], ""
+                    step.worked[0], step.length, step.worked[2], step.flags[mode], ""
                 )
             )
         cp.add_no_overlap(spans)
@@ -158,23 +163,13 @@ class IntervalModel:
 
     def _sequence(self, machine: int, queue: list[tuple[int, int]]) -> None:
         """Node 0 is the machine as it stands, and row 0 of each matrix."""
-        cp, of, own = self._cp, self._grid.of, self._plant.tables.machines[machine : machine + 1]
-        ways = self._ways[[way for _, way in queue]]
-        pairs = zip(
-            self._plant.setups(own[:, None], ways),
-            self._plant.setups(ways[:, None], ways),
-            strict=True,
-        )
-        hours, costs, forbidden = (np.vstack(pair) for pair in pairs)
-        stays = (ways["tool"] != NONE) & (
-            np.append(own["tool"], ways["tool"])[:, None] == ways["tool"]
-        )
-        stays[0] |= (
-            (ways["tool"] != NONE) & (own["kind"] == NONE) & (own["product"] == ways["product"])
-        )
+        cp, of, own = self._cp, self._grid.of, self._shop.data.machines[machine : machine + 1]
+        modes = [mode for _, mode in queue]
+        befores = np.append(own["mode"], modes)[:, None]
+        hours, costs, forbidden, stays = setups(self._shop.data, befores, modes)
         possible = ~np.eye(len(queue) + 1, len(queue), -1, bool)
         steps = [self._steps[number] for number, _ in queue]
-        flags = [step.flags[way] for step, (_, way) in zip(steps, queue, strict=True)]
+        flags = [step.flags[mode] for step, (_, mode) in zip(steps, queue, strict=True)]
         if not (possible & (stays | forbidden | (hours != hours[0]) | (costs != costs[0]))).any():
             for node, (step, flag) in enumerate(zip(steps, flags, strict=True)):
                 step.setup.append(of(hours[0, node]) * flag)
@@ -188,8 +183,8 @@ class IntervalModel:
             0,
             *(
                 node
-                for node, (number, way) in enumerate(queue, 1)
-                if self._scope.timed["way"][number] == way
+                for node, (number, mode) in enumerate(queue, 1)
+                if self._scope.times["mode"][number] == mode
             ),
             0,
         ]
@@ -212,26 +207,25 @@ class IntervalModel:
             cp.add_implication(arcs[len(queue)][2], ~flag)
 
     def _routes(self) -> None:
-        cp, of, tables, steps = self._cp, self._grid.of, self._plant.tables, self._steps
+        cp, of, data, steps = self._cp, self._grid.of, self._shop.data, self._steps
         finishes = [
             step.clock[2]
-            + sum(of(self._ways["min_wait"][way]) * flag for way, flag in step.flags.items())
+            + sum(of(self._modes["min_wait"][mode]) * flag for mode, flag in step.flags.items())
             for step in steps
         ]
-        for earlier, later in zip(*(own.tolist() for own in self._plant.arcs), strict=True):
+        for earlier, later in self._shop.lags:
             cp.add(steps[later].clock[1] >= finishes[earlier])
-        for number, row in enumerate(tables.steps):
+        for number, row in enumerate(data.operations):
             cp.add(steps[number].clock[1] >= round(row["release"] * self._grid.ticks))
             cp.add(steps[number].clock[1] <= of(row["latest"]))
-            if row["lead"] != number:
-                self._limit_wait(steps[number - 1], steps[number])
-        last = of(self._grid.top) + of(self._ways["min_wait"].max())
-        makespan = cp.new_int_var(
-            of(tables.least_makespan), max(last, of(tables.least_makespan)), ""
-        )
-        self.costs.append((tables.makespan_rate / self._grid.ticks, makespan))
-        for order in tables.orders:
-            cp.add(makespan >= finishes[order["last"]])
+            if row["tied"] != NONE:
+                self._limit_wait(steps[row["tied"]], steps[number])
+        last = of(self._grid.top) + of(self._modes["min_wait"].max())
+        makespan = cp.new_int_var(of(data.least_makespan), max(last, of(data.least_makespan)), "")
+        self.costs.append((data.makespan_rate / self._grid.ticks, makespan))
+        for number in np.flatnonzero(data.operations["is_last"]).tolist():
+            order = data.operations[number]
+            cp.add(makespan >= finishes[number])
             for limit, price in (
                 (order["due"], order["late_rate"]),
                 (order["deadline"], self._scope.overdue_price),
@@ -239,16 +233,16 @@ class IntervalModel:
                 if limit * self._grid.ticks < last:
                     ticks = round(limit * self._grid.ticks)
                     over = cp.new_int_var(0, last - ticks if price < math.inf else 0, "")
-                    cp.add(finishes[order["last"]] <= ticks + over)
+                    cp.add(finishes[number] <= ticks + over)
                     self.costs += [(price / self._grid.ticks, over)] if price < math.inf else []
 
     def _limit_wait(self, earlier: _Step, later: _Step) -> None:
         """Where calendars are left out, work ends too soon, so the wait after it may be longer."""
         cp, of = self._cp, self._grid.of
-        for way, flag in earlier.flags.items():
+        for mode, flag in earlier.flags.items():
             true_until, limit = (
-                self._calendars[self._ways["machine"][way]][2],
-                self._ways["max_wait"][way],
+                self._calendars[self._modes["machine"][mode]][2],
+                self._modes["max_wait"][mode],
             )
             only_if = [flag]
             if true_until < math.inf:
@@ -259,21 +253,25 @@ class IntervalModel:
             cp.add(later.clock[1] <= earlier.clock[2] + of(limit)).only_enforce_if(only_if)
 
     def _resources(self) -> None:
-        cp, of, held = self._cp, self._grid.of, defaultdict(list)
-        for start, end, resource in self._plant.tables.fixed_holds.tolist():
-            held[resource].append(
-                cp.new_fixed_size_interval_var(of(start), of(end) - of(start), "")
-            )
+        cp, of, data, held = self._cp, self._grid.of, self._shop.data, defaultdict(list)
+        for start, end, amount, resource in data.fixed_holds.tolist():
+            span = cp.new_fixed_size_interval_var(of(start), of(end) - of(start), "")
+            held[resource].append((span, amount))
         for number, step in enumerate(self._steps):
             cp.add(step.mounted == step.clock[0]).only_enforce_if([~arc for arc in step.keeps_tool])
-            if (self._ways["crew"][list(step.flags)] != NONE).any():
-                set_up = self._on_the_clock(number, step, 1, is_end=True)
-            for way, flag in step.flags.items():
-                if (tool := self._ways["tool"][way]) != NONE:
-                    held[tool].append(self._span(step.mounted, step.clock[2], flag))
-                if (crew := self._ways["crew"][way]) != NONE:
-                    called = cp.new_bool_var("")
-                    cp.add(step.worked[0] == step.worked[1]).only_enforce_if([flag, ~called])
-                    held[crew].append(self._span(step.clock[0], set_up, called))
-        for resource, spans in held.items():
-            cp.add_cumulative(spans, [1] * len(spans), int(self._plant.tables.counts[resource]))
+            begins = {MOUNT: step.mounted, SETUP_START: step.clock[0], START: step.clock[1]}
+            ends = {SETUP_START: step.clock[0], END: step.clock[2]}
+            for mode, flag in step.flags.items():
+                own = data.holds[self._modes["first_hold"][mode] : self._modes["last_hold"][mode]]
+                for amount, resource, first, last in own.tolist():
+                    present = flag
+                    if last not in ends:
+                        ends[START] = self._on_the_clock(number, step, 1, is_end=True)
+                    if (first, last) == (SETUP_START, START):
+                        present = cp.new_bool_var("")
+                        cp.add(step.worked[0] == step.worked[1]).only_enforce_if([flag, ~present])
+                    held[resource].append((self._span(begins[first], ends[last], present), amount))
+        for resource in np.unique(data.holds["resource"]).tolist():
+            spans = [span for span, _ in held[resource]]
+            amounts = [math.ceil(amount * self._grid.parts - 1e-6) for _, amount in held[resource]]
+            cp.add_cumulative(spans, amounts, round(data.capacities[resource] * self._grid.parts))

@@ -1,0 +1,1 @@
+"""Lower bounds, and quick proofs that there is no plan."""

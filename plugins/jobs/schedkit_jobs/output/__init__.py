@@ -1,0 +1,1 @@
+"""The plan for the floor, and its charts."""

@@ -1,0 +1,1 @@
+"""The searches. They know the general data, and no table or column."""
