@@ -37,7 +37,8 @@ _HURRIED = 15_000
 _CALLS_PER_SECOND = 600
 # Where a reheat starts, from the coldest temperature (0) to the hottest (1).
 _HEAT = (0.3, 0.65)
-_ELITE = 6
+# Plans kept to recombine, and their decisions in all: large plans would fill the memory.
+_ELITE, _ELITE_DECISIONS = 6, 20_000
 _CROSSOVER_CHANCE = 0.6
 # While nothing gains, reheats get as much time as this many operators.
 _REHEAT_PRIOR = 2.0
@@ -170,8 +171,9 @@ class _Reheating:
     def step(self) -> None:
         search, run = self._search, self._search.run
         start, before = run.best, run.best_rank
+        most = min(_ELITE, _ELITE_DECISIONS // max(search.state.size, 1))
         others = {rank: plan for rank, plan in self._found if rank > before}
-        found = self._found = [(rank, others[rank]) for rank in sorted(others)[:_ELITE]]
+        found = self._found = [(rank, others[rank]) for rank in sorted(others)[:most]]
         turns = max(_LEAST_REHEATS - self._count, 1)
         turns = 2 * turns - 1 if self._shortened else turns
         with self.payoff.measuring():
