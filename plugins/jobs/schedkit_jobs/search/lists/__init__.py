@@ -18,7 +18,7 @@ from schedkit_jobs.search.kinds import NAMES, Kind
 from schedkit_jobs.search.lists import steps
 from schedkit_jobs.search.lists.nominal import mirrored, nominal
 from schedkit_jobs.search.lists.screens import measure_arcs
-from schedkit_jobs.search.lists.state import ARC, PLACE, STATUS, Lists
+from schedkit_jobs.search.lists.state import ARC, LOAD, PLACE, STATUS, Lists
 from schedkit_jobs.search.queues import completed
 from schedkit_jobs.search.scales import scales_of
 from schedkit_jobs.search.schedule import new_schedule
@@ -29,6 +29,8 @@ __all__ = ["ListSearch"]
 _HOT, _COLD, _STAGED_HEAT = 0.25, 0.015, 2.5
 # Where the makespan counts, no move changes less than this share of an operation.
 _LEAST_UNIT = 0.4
+# The estimate by loads spares all but about one in so many moves their decoding.
+_TIMINGS_PER_CALL, _SPARED = 100_000, 8
 _NEIGHBOURS = 8
 _MOST_PAIRS = 1_000_000  # of a job and an operation
 _SHARES = {Kind.SHIFT: 1.0, Kind.RELOCATE: 0.5, Kind.SWAP: 1.0}
@@ -58,10 +60,15 @@ class ListSearch(CompiledState[JobsPlan]):
                 soonest + np.bincount(data.operations["job"], shop.shortest)[:: 1 - 2 * backwards]
             )
             state = state._replace(arcs=arcs, neighbours=neighbours, soonest=soonest)
+        if not by_stage and len(data.operations) > count:
+            state = _with_loads(state, data)
         unit = max(unit, _LEAST_UNIT * data.makespan_rate * scales.hours)
         state.walker.weights[:] = unit / min(scales.hours, 1.0)
-        self.moves_per_call = max(100_000 // len(data.operations), 8)
-        super().__init__(state, steps.steps, NAMES, count, (_HOT * unit, _COLD * unit))
+        self.moves_per_call = max(_TIMINGS_PER_CALL // len(data.operations), 8)
+        self.moves_per_call *= _SPARED if len(state.loads) else 1
+        # Where jobs meet on several machines or resources, long coolings beat many short ones.
+        size = 2 * count if len(data.operations) > count or len(data.holds) else count
+        super().__init__(state, steps.steps, NAMES, size, (_HOT * unit, _COLD * unit))
 
     def encode(self, solution: JobsPlan) -> float:
         state, data = self.state, self._shop.data
@@ -109,9 +116,23 @@ def _new_state(data: Data, shares: list[float]) -> Lists:
         best=np.zeros(count + 1, np.int64),
         arcs=np.zeros((0, 0), ARC),
         neighbours=np.zeros((0, 0), np.int64),
+        loads=np.zeros(0, LOAD),
+        fronts=np.zeros((0, 0)),
         soonest=np.zeros(count),
         ready=np.zeros(count),
         waiting=np.zeros(count, np.int64),
+    )
+
+
+def _with_loads(state: Lists, data: Data) -> Lists:
+    rows, modes = data.operations, data.modes[data.operations["first_mode"]]
+    if (rows["last_mode"] > rows["first_mode"] + 1).any():
+        return state
+    loads, hours = np.zeros(len(rows), LOAD), modes["hours"] + modes["pace"] * rows["quantity"]
+    loads["span"] = hours * data.calendars["stretching"][modes["calendar"]]
+    loads["machine"] = modes["machine"]
+    return state._replace(
+        loads=loads, fronts=np.zeros((len(data.jobs) + 2, len(data.machines) + 2))
     )
 
 

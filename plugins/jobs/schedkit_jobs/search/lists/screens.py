@@ -68,6 +68,28 @@ def by_arcs(lists: Lists) -> float:
 
 
 @lean
+def by_loads(lists: Lists, first: int, keep: bool) -> float:
+    """The delta of the proposed list from that place on, if only hours and machines counted."""
+    data, fronts, free = lists.draft.data, lists.fronts, lists.fronts[len(lists.fronts) - 1]
+    # After the machines' times come the lateness and the makespan.
+    late, makespan = len(free) - 2, len(free) - 1
+    for column in range(len(free)):
+        free[column] = fronts[first - 1, column]
+    for place in range(first, len(lists.places)):
+        job = data.jobs[lists.proposed[place]]
+        time, last = data.operations[job.first].release, data.operations[job.last - 1]
+        for number in range(job.first, job.last):
+            load = lists.loads[number]
+            free[load.machine] = time = max(time, free[load.machine]) + load.span
+        free[late] += last.late_rate * max(time - last.due, 0.0)
+        free[makespan] = max(free[makespan], time)
+        for column in range(len(free) * keep):
+            fronts[place, column] = free[column]
+    old = fronts[len(fronts) - 2]
+    return float(free[late] - old[late] + data.makespan_rate * (free[makespan] - old[makespan]))
+
+
+@lean
 def by_shift(lists: Lists, place: int) -> float:
     """The delta if the jobs after a decoded place, which the move leaves, shifted as that did."""
     old, new, last = lists.places[place], lists.trial[place], lists.places[len(lists.places) - 1]

@@ -7,11 +7,13 @@ from schedkit_jobs.search.schedule import Schedule
 
 # How much later a job is finished than the one right before it, and what that order costs.
 ARC = fields("delay cost forbidden")
+# An operation on its first machine, with pauses spread evenly.
+LOAD = fields("span", "machine")
 # A place in the list, after one for hour 0. All but `finish` are sums or maxima up to there:
 # `rate` is what a delay costs by the hour, and `idle` is time that the arcs do not explain.
 PLACE = fields("finish cost excess makespan rate idle", "job planned")
 # `decoded` places of `trial` are in the schedule. A `margin` is by how much a screen errs.
-STATUS = fields("value next_value arc_margin shift_margin", "decoded")
+STATUS = fields("value next_value arc_margin load_margin shift_margin", "decoded")
 
 
 class Lists(NamedTuple):
@@ -37,6 +39,10 @@ class Lists(NamedTuple):
     """By job before and job after, with a last row for hour 0. A large instance has none."""
     neighbours: Ints
     """By job, those that follow it best."""
+    loads: Any
+    """By operation; empty where machines are chosen, since it would then tell little."""
+    fronts: Floats
+    """By place, when each machine is free by the `loads`. The last row is for the move."""
     soonest: Floats
     """By job, when it could be finished."""
     ready: Floats

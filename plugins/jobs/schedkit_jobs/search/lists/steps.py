@@ -20,7 +20,7 @@ from schedkit.compiled import (
 )
 from schedkit_jobs.search.kinds import Kind
 from schedkit_jobs.search.lists.decode import decode_job, decode_stages, rewind, turn_round
-from schedkit_jobs.search.lists.screens import by_arcs, by_shift, learn, stretch
+from schedkit_jobs.search.lists.screens import by_arcs, by_loads, by_shift, learn, stretch
 from schedkit_jobs.search.lists.state import Lists
 from schedkit_jobs.search.schedule import clock_start, finish_of
 from schedkit_jobs.search.whole import clear, read_times
@@ -70,6 +70,9 @@ def _propose(lists: Lists, kind: int, limit: float) -> float:
         first, stop = stretch(lists, turn) if turn >= 0 else (0, cuts[0])
         for place in range(first, stop):
             lists.proposed[at], at = places[place].job, at + 1
+    rough = by_loads(lists, cuts[0], False) if len(lists.loads) else -math.inf
+    if rough > limit + status.load_margin and not is_probe:
+        return NO_MOVE
     second = _decode(lists, math.inf if is_probe else limit)
     if second == math.inf:
         return NO_MOVE
@@ -79,6 +82,7 @@ def _propose(lists: Lists, kind: int, limit: float) -> float:
     )
     if is_probe:
         status.arc_margin = learn(status.arc_margin, estimate, delta)
+        status.load_margin = learn(status.load_margin, rough, delta)
         status.shift_margin = learn(status.shift_margin, second, delta)
     if lists.backwards and delta > limit:
         return NO_MOVE
@@ -207,6 +211,8 @@ def _commit(lists: Lists) -> None:
 def _keep(lists: Lists, first: int) -> None:
     data, places = lists.draft.data, lists.places
     lists.status.value = lists.status.next_value
+    if len(lists.loads):
+        by_loads(lists, first, True)
     for number in range(first, len(places)):
         places[number] = lists.trial[number]
         place, before, job = places[number], places[number - 1], lists.proposed[number]
