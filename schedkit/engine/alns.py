@@ -76,7 +76,10 @@ class Arm(Entrant[S]):
         while not run.done:
             rebuilt = self.operator(run, plan, self.size)
             run.spend(_LEAST_EFFORT)
-            if rebuilt is None or (rank := run.offer(rebuilt).rank) >= self.rank:
+            before = run.best_rank
+            rank = self.rank if rebuilt is None else run.offer(rebuilt).rank
+            run.count({self.name: (1, rank < before)})
+            if rebuilt is None or rank >= self.rank:
                 return
             plan, self.rank = rebuilt, rank
 

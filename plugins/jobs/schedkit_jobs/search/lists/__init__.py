@@ -26,11 +26,11 @@ from schedkit_jobs.search.schedule import new_schedule
 __all__ = ["ListSearch"]
 
 # As shares of what a typical move changes. Stage by stage, one move upsets more.
-_HOT, _COLD, _STAGED_HEAT = 0.25, 0.015, 2.5
+_HOT, _HOT_BY_ARCS, _COLD, _STAGED_HEAT = 0.25, 0.45, 0.015, 2.5
 # Where the makespan counts, no move changes less than this share of an operation.
 _LEAST_UNIT = 0.4
-# The estimate by loads spares all but about one in so many moves their decoding.
-_TIMINGS_PER_CALL, _SPARED = 100_000, 8
+# The estimates by loads, or by arcs in one queue, leave about one move in so many to be decoded.
+_TIMINGS_PER_CALL, _SPARED, _SPARED_BY_ARCS = 100_000, 8, 5
 _NEIGHBOURS = 8
 _MOST_PAIRS = 1_000_000  # of a job and an operation
 _SHARES = {Kind.SHIFT: 1.0, Kind.RELOCATE: 0.5, Kind.SWAP: 1.0}
@@ -65,10 +65,12 @@ class ListSearch(CompiledState[JobsPlan]):
         unit = max(unit, _LEAST_UNIT * data.makespan_rate * scales.hours)
         state.walker.weights[:] = unit / min(scales.hours, 1.0)
         self.moves_per_call = max(_TIMINGS_PER_CALL // len(data.operations), 8)
-        self.moves_per_call *= _SPARED if len(state.loads) else 1
         # Where jobs meet on several machines or resources, long coolings beat many short ones.
-        size = 2 * count if len(data.operations) > count or len(data.holds) else count
-        super().__init__(state, steps.steps, NAMES, size, (_HOT * unit, _COLD * unit))
+        do_meet = len(data.operations) > count or len(data.holds) > 0
+        size, hot = (2 * count, _HOT) if do_meet else (count, _HOT_BY_ARCS)
+        if len(state.loads) or (len(state.arcs) and not do_meet and len(data.machines) == 1):
+            self.moves_per_call *= _SPARED if do_meet else _SPARED_BY_ARCS
+        super().__init__(state, steps.steps, NAMES, size, (hot * unit, _COLD * unit))
 
     def encode(self, solution: JobsPlan) -> float:
         state, data = self.state, self._shop.data
