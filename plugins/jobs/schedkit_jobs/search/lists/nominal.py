@@ -30,7 +30,7 @@ def nominal(shop: Shop) -> Data:
         changeovers=changeovers,
         fixed_holds=data.fixed_holds[:0],
         stops=data.stops[-1:],
-        calendars=np.array([(np.inf, 1, 0, 0, 0, 1, 0, 1)], data.calendars.dtype),
+        calendars=np.array([(np.inf, 1, 1, 1, 0, 1, 0, 1)], data.calendars.dtype),
         stretches=np.array([(0, np.inf, 0)], data.stretches.dtype),
         buckets=np.zeros(1, data.buckets.dtype),
         latest_floor=np.inf,
