@@ -4,7 +4,18 @@ import calendar
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import MAXYEAR, MINYEAR, UTC, date, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
+
+from schedkit.zones import (
+    is_repeated,
+    is_skipped,
+    is_zone_name,
+    placed,
+    with_offset,
+    zone_named,
+    zone_of,
+)
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -24,7 +35,11 @@ _MONTH_YEAR = re.compile(r"(?P<part>\d\d?(?=[-/])|[a-z]{3,9})\.?[-/ ](?P<year>\d
 _WEEK = r"(?:w|wk|cw|kw|week)\.? ?(?P<part>\d\d?)"
 _YEAR_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/ ]?{_WEEK}(?:-(?P<day>[1-7]))?")
 _WEEK_YEAR = re.compile(rf"{_WEEK}[-/., ]+(?P<year>\d{{4}})")
-_LONGEST = 60
+_ZONE = re.compile(
+    r"(?i)(?<=[\dzm])(?:,?\s+|\s*[\[(])(?![ap]m\b|utc\s*$)"
+    r"([a-z][\w+-]+(?:/[\w+-]+)*)[\])]?\s*$"
+)
+_LONGEST = 80
 HOW_TO_WRITE = "write it as 2026-03-31 or 2026-03-31 14:00"
 
 
@@ -32,6 +47,12 @@ class Stretch(date):
     """A month or a week, as its first day."""
 
     last: date
+
+
+class ZonedDay(date):
+    """A bare day in a named time zone."""
+
+    zone: ZoneInfo
 
 
 def month_of(year: int, month: int) -> Stretch:
@@ -51,7 +72,7 @@ def is_date(value: object) -> bool:
     if isinstance(value, str):
         if len(value) > _LONGEST:
             return False
-        day_part, time = _split(value)
+        day_part, time = _split(_without_zone(value)[0])
         return bool(_spellings(day_part) or (not time and _stretch_in(day_part)))
     return isinstance(value, date)
 
@@ -73,8 +94,12 @@ def readings(value: object) -> list[date]:
     if isinstance(value, date):
         return [value]
     if not isinstance(value, str) or not is_date(value):
-        raise ValueError(f"{str(value)[:_LONGEST]!r} is not a date; {HOW_TO_WRITE}")
-    day_part, time = _split(value)
+        text = str(value)[:_LONGEST]
+        if ":" in text and (word := _ZONE.search(text)) and is_date(text[: word.start()]):
+            zone_named(word[1])
+        raise ValueError(f"{text!r} is not a date; {HOW_TO_WRITE}")
+    plain, zone = _without_zone(value)
+    day_part, time = _split(plain)
     found: list[date] = []
     if not time and (match := _stretch_in(day_part)):
         with suppress(ValueError, OverflowError):
@@ -87,7 +112,7 @@ def readings(value: object) -> list[date]:
             found.append(_at(bare, time) if time else bare)
     if not found:
         raise ValueError(f"{value!r} is no date in the calendar")
-    return list(dict.fromkeys(found))
+    return [_in_zone(when, zone_named(zone)) if zone else when for when in dict.fromkeys(found)]
 
 
 def order_in(value: object) -> tuple[str, bool | None]:
@@ -95,7 +120,8 @@ def order_in(value: object) -> tuple[str, bool | None]:
 
     None if the date does not tell.
     """
-    day_part = _split(value)[0] if isinstance(value, str) and len(value) <= _LONGEST else ""
+    text = value if isinstance(value, str) and len(value) <= _LONGEST else ""
+    day_part = _split(_without_zone(text)[0])[0]
     if not (match := _YEAR_LAST.fullmatch(day_part)):
         return "", None
     first, second = int(match[1]) > 12, int(match[2]) > 12
@@ -104,16 +130,53 @@ def order_in(value: object) -> tuple[str, bool | None]:
 
 def date_text(when: date) -> str:
     if not isinstance(when, datetime):
-        return when.isoformat()
+        return when.isoformat() + (f" {when.zone.key}" if isinstance(when, ZonedDay) else "")
+    if zone := zone_of(when):
+        shown = with_offset(when) if is_repeated(when) else when.replace(tzinfo=None)
+        return f"{date_text(shown)} {zone.key}"
     return when.isoformat(" ", "auto" if when.second or when.microsecond else "minutes")
 
 
 def as_datetime(when: date) -> datetime:
-    """A bare day starts at midnight, and a zone is fixed at its offset on that day."""
+    """A bare day starts at midnight. A zone without a name is fixed at its offset on that day."""
     if not isinstance(when, datetime):
-        return datetime(when.year, when.month, when.day)
-    offset = when.utcoffset()
-    return when if offset is None else when.replace(tzinfo=timezone(offset))
+        clock = datetime(when.year, when.month, when.day)
+        if isinstance(when, ZonedDay):
+            return placed(clock, clock.replace(tzinfo=when.zone))
+        return clock
+    zone = zone_of(when)
+    return with_offset(when).astimezone(UTC).astimezone(zone) if zone else with_offset(when)
+
+
+def existing(when: datetime) -> datetime:
+    """Raises ValueError if the clocks of its zone never show that time."""
+    if is_skipped(when):
+        clock = date_text(when.replace(tzinfo=None))
+        raise ValueError(f"{clock} does not exist in {when.tzinfo}, whose clocks skip it")
+    return when
+
+
+def _without_zone(text: str) -> tuple[str, str]:
+    """The text, and the name of the time zone that ends it."""
+    if (match := _ZONE.search(text)) and is_zone_name(match[1]):
+        return text[: match.start()], match[1]
+    return text, ""
+
+
+def _in_zone(when: date, zone: ZoneInfo) -> date:
+    if not isinstance(when, datetime):
+        if isinstance(when, Stretch):
+            raise ValueError("a month or a week takes no time zone; give a day")
+        day = ZonedDay(when.year, when.month, when.day)
+        day.zone = zone
+        return day
+    if not MINYEAR < when.year < MAXYEAR:
+        raise ValueError(f"the year {when.year} takes no time zone")
+    if when.tzinfo is None:
+        return existing(when.replace(tzinfo=zone))
+    if (there := when.astimezone(zone)).utcoffset() != when.utcoffset() != timedelta():
+        raise ValueError(f"{date_text(when)} has another offset than {zone.key} has then")
+    return there
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:

@@ -7,17 +7,16 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any, TypeVar
 
-from pydantic import BaseModel
+from pydantic import BaseModel, SerializerFunctionWrapHandler
 
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.schema import Column, Shape, moments_of, shapes_of, tables_of
-from schedkit.dates import Stretch, as_datetime, date_text, is_date, read_date
+from schedkit.dates import Stretch, as_datetime, date_text, existing, is_date, read_date
+from schedkit.zones import HOUR, after, clock_hours, passed_hours, placed, with_offset, zone_of
 
 Model = TypeVar("Model", bound=BaseModel)
 Place = tuple[str | None, int | None, str | None]
 """Table, row and column, as in a Fault."""
-
-_HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,21 @@ class DateColumns:
     """The columns that were given as dates and are written so again. No part of equality."""
 
     places: frozenset[tuple[str | None, str | None]] = field(default=frozenset(), compare=False)
+    doubts: tuple[Fault, ...] = field(default=(), compare=False)
 
 
 def origin_of(problem: object) -> datetime | None:
     origin = getattr(problem, "start_date", None)
     return origin if isinstance(origin, datetime) else None
+
+
+def date_columns(problem: object) -> DateColumns:
+    return getattr(problem, "_date_columns", DateColumns())
+
+
+def origin_json(origin: datetime | None, handler: SerializerFunctionWrapHandler) -> Any:
+    """A serializer for `start_date`. pydantic's own would keep only a zone's offset."""
+    return date_text(origin) if origin and zone_of(origin) else handler(origin)
 
 
 def counts_days(column: Column) -> bool:
@@ -53,16 +62,27 @@ def counts_days(column: Column) -> bool:
 def count(when: date, origin: datetime, column: Column) -> float:
     """The date in the column's unit. Raises ValueError with a sentence for the user."""
     when = _day_meant(when, column)
-    exact = as_datetime(when)
-    if exact.tzinfo and not origin.tzinfo:
-        raise ValueError(f"{date_text(when)} has a time zone, but start_date has none")
-    hours = (exact.replace(tzinfo=exact.tzinfo or origin.tzinfo) - origin) / _HOUR
-    if not counts_days(column):
-        return hours + 24 if column.closes and not isinstance(when, datetime) else hours
-    exact = origin + hours * _HOUR if exact.tzinfo else exact
+    try:
+        exact = as_datetime(when)
+        if exact.tzinfo and not origin.tzinfo:
+            raise ValueError(f"{date_text(when)} has a time zone, but start_date has none")
+        if isinstance(when, datetime) and not exact.tzinfo:
+            existing(exact.replace(tzinfo=origin.tzinfo))
+        begins = exact if exact.tzinfo else placed(exact, origin)
+        hours = (with_offset(begins) - with_offset(origin)) / HOUR
+        if not counts_days(column):
+            is_whole_day = column.closes and not isinstance(when, datetime)
+            return hours + _day_length(begins) if is_whole_day else hours
+        exact = after(origin, hours * HOUR) if exact.tzinfo else exact
+    except OverflowError:
+        raise ValueError(f"{date_text(when)} is outside the calendar") from None
     if exact.time() == time.min:  # Exports write a bare day as its midnight.
         return (exact.date() - origin.date()).days + 1
-    return math.ceil(hours / 24) if hours else 1
+    return math.ceil(clock_hours(origin, hours) / 24) if hours else 1
+
+
+def _day_length(begins: datetime) -> float:
+    return passed_hours(begins, 24 - begins.hour - begins.minute / 60)
 
 
 def _day_meant(when: date, column: Column) -> date:
@@ -76,7 +96,7 @@ def clock_time(number: float, origin: datetime, column: Column) -> date | None:
     try:
         if counts_days(column):
             return origin.date() + timedelta(days=number - 1)
-        return origin + timedelta(minutes=round(number * 60))
+        return after(origin, timedelta(minutes=round(number * 60)))
     except (OverflowError, ValueError):
         return None
 
@@ -90,6 +110,7 @@ class Calendar:
         """For each date, what it came to, in words."""
         self._known: dict[object, tuple[Counted, str]] = {}
         self._told: set[tuple[str | None, str]] = set()
+        self._doubts: list[Fault] = []
         self._takes_start_date = True
 
     def resolve(self, model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
@@ -110,7 +131,8 @@ class Calendar:
         return resolved
 
     def columns(self) -> DateColumns:
-        return DateColumns(frozenset((table, column) for table, _, column in self.counted))
+        places = frozenset((table, column) for table, _, column in self.counted)
+        return DateColumns(places, tuple(self._doubts))
 
     def _row(self, row_type: type[BaseModel], row: object, table: str, number: int) -> object:
         if type(row) is dict:
@@ -133,7 +155,8 @@ class Calendar:
     def _moment(
         self, value: object, column: Column, table: str | None, row: int | None, name: str
     ) -> float | BadCell:
-        key = table, name, type(value), value  # Long tables repeat few dates.
+        # Long tables repeat few dates. Those that are equal may yet differ in their zones.
+        key = table, name, type(value), value if type(value) in (str, date) else _text(value)
         try:
             if isinstance(self.origin, datetime) and (
                 key not in self._known or type(value) is Stretch
@@ -142,6 +165,8 @@ class Calendar:
                 number = count(when, self.origin, column)
                 unit = "day" if counts_days(column) else "hour"
                 self._known[key] = Counted(number), f"{date_text(when)} is {unit} {number:g}"
+                if not self._doubts and (doubt := _two_offsets(when, self.origin)):
+                    self._doubts.append(Fault(doubt, table, row, name))
             if key in self._known:
                 counted, self.counted[table, row, name] = self._known[key]
                 return counted
@@ -157,6 +182,23 @@ class Calendar:
             f"{date_text(when)} is a date, and dates need the instance's setting start_date "
             "(the date and time of hour 0)"
         )
+
+
+def _text(value: object) -> object:
+    return date_text(value) if isinstance(value, date) else value
+
+
+def _two_offsets(when: date, origin: datetime) -> str | None:
+    if not isinstance(when, datetime) or zone_of(origin):
+        return None
+    if when.utcoffset() in (None, origin.utcoffset()):
+        return None
+    own, other = (with_offset(one).tzname() for one in (origin, when))
+    return (
+        f"has the offset {other}, but start_date has {own}, which shifts and clock times keep "
+        "throughout. To follow daylight saving time, name the time zone in start_date, as in "
+        f"'{origin:%Y-%m-%d %H:%M} {zone_of(when) or 'Europe/Berlin'}'."
+    )
 
 
 @functools.cache
@@ -190,7 +232,7 @@ def hours_between(old: datetime | None, new: datetime | None) -> float:
         raise InputError(
             "the plan's start_date and the instance's must both have a zone, or neither"
         )
-    return (old - new) / _HOUR
+    return (with_offset(old) - with_offset(new)) / HOUR
 
 
 def past_rows(plan: BaseModel) -> list[Fault]:
@@ -235,8 +277,10 @@ def _plain_date(value: object, with_time: bool) -> object:
         return value
     try:
         when = read_date(value)
+        if isinstance(when, Stretch):
+            when = date(when.year, when.month, when.day)
+        return as_datetime(when) if with_time else when
     except ValueError as error:
         return BadCell(str(error))
-    if isinstance(when, Stretch):
-        when = date(when.year, when.month, when.day)
-    return as_datetime(when) if with_time else when
+    except OverflowError:
+        return BadCell("is outside the calendar")

@@ -3,14 +3,15 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import Field, InstanceOf, SerializeAsAny
+from pydantic import Field, InstanceOf, SerializeAsAny, field_serializer, field_validator
 
 from schedkit.core.charts import Lines, Table
 from schedkit.core.evaluation import Violation
-from schedkit.core.moments import origin_of, shifted
+from schedkit.core.moments import origin_json, origin_of, shifted
 from schedkit.core.notebook import frames_of, html_of
 from schedkit.core.problem import Problem, Solution
 from schedkit.core.schema import Record
+from schedkit.dates import as_datetime, is_date, read_date
 
 FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -74,6 +75,15 @@ class Result(Record):
     """What follows from the plan, such as when each order is ready."""
     instance: InstanceOf[Problem] | None = Field(default=None, exclude=True, repr=False)
     """If the instance has links: its data as they were read, since exports change."""
+
+    _with_zone = field_serializer("start_date", mode="wrap", when_used="json")(
+        staticmethod(origin_json)
+    )
+
+    @field_validator("start_date", mode="before")
+    @classmethod
+    def _from_text(cls, given: object) -> object:
+        return as_datetime(read_date(given)) if is_date(given) else given
 
     def plan_for(self, problem: Problem) -> Solution | None:
         """The plan at the same clock times, in hours from that instance's `start_date`."""

@@ -83,7 +83,8 @@ def write(item: Problem | Result, path: Where) -> None:
     if not isinstance(item, Problem | Result):
         raise TypeError(f"write takes a Problem or a Result, not {type(item).__name__}")
     with reading(os.fspath(path)):
-        found, data = paths.writer_for(path), exported(item)
+        found = paths.writer_for(path)
+        data = exported(item, for_sheets=found is None or isinstance(found, Workbook))
         if problem := item if isinstance(item, Problem) else item.instance:
             paths.spare_inputs(path, linked_files(problem), is_folder=found is None)
         if found is not None and not isinstance(found, Workbook):

@@ -3,16 +3,18 @@
 import json
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.moments import BadCell
+from schedkit.core.moments import BadCell, date_columns
 from schedkit.core.problem import Places, Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import FORMAT
 from schedkit.core.schema import shapes_of, tables_of
+from schedkit.dates import as_datetime, read_date
 from schedkit.dates import readings as date_readings
 from schedkit.files.formats.cells import Sheet, is_blank
 from schedkit.files.formats.messages import in_file, no_instance
@@ -24,9 +26,10 @@ from schedkit.files.sheets.settings_sheet import read_settings
 from schedkit.files.values.names import fold, match_name, name_text
 from schedkit.files.values.numbers import readings
 from schedkit.files.values.spellings import respell, stray_names
+from schedkit.zones import zone_of
 
 _A_RESULT = "is a result, not an instance"
-_TODAY = re.compile(r"(today|tomorrow)( .+)?")
+_TODAY = re.compile(r"(?i)(today|tomorrow)( .+)?")
 
 
 def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) -> Problem:
@@ -42,7 +45,7 @@ def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) 
     count_once(model, draft)
     draft.doubt(stray_names(model, draft.data))
     problem = draft.build(model)
-    doubts = registry().plugin(model.kind).doubts(problem)
+    doubts = *registry().plugin(model.kind).doubts(problem), *date_columns(problem).doubts
     located = {doubt: in_file(draft.locate(doubt)) for doubt in doubts}
     problem._places = Places(located, tuple(path.absolute() for path in linked))
     return problem
@@ -88,9 +91,11 @@ def _start_date(data: dict[str, Any]) -> date | None:
     """Puts the date for `today`, and returns what it is if that can be told already."""
     key = next((key for key in data if match_name(key, ["start_date"])), "start_date")
     given = data.get(key)
-    if isinstance(given, str) and (match := _TODAY.fullmatch(given.strip().lower())):
-        day = date.today() + timedelta(days=match[1] == "tomorrow")
-        given = data[key] = f"{day}{match[2] or ''}"
+    if isinstance(given, str) and (match := _TODAY.fullmatch(given.strip())):
+        day, rest = date.today(), match[2] or ""
+        with suppress(ValueError):  # The plant's day may not be this computer's.
+            day = datetime.now(zone_of(as_datetime(read_date(f"{day}{rest}")))).date()
+        given = data[key] = f"{day + timedelta(days=match[1].lower() == 'tomorrow')}{rest}"
     try:
         return date_readings(given)[0]
     except ValueError:

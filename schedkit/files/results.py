@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from schedkit.core.errors import Fault, InputError, InputWarning, closest
-from schedkit.core.moments import origin_of, shifted
+from schedkit.core.moments import hours_between, origin_of, shifted
 from schedkit.core.problem import Problem, Solution
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
@@ -64,8 +64,8 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
             raise InputError(_NO_PLAN)
         return _with_head(head, problem, None, _start_date(head))
     draft.tidy(model)
-    own = _start_date(head) or implied_origin(model, draft.data)
     origin = origin_of(problem)
+    own = _start_date(head) or implied_origin(model, draft.data, origin)
     respell(model, draft.data, type(problem), vars(problem))
     draft.refuse_lookalikes(model, own or origin)
     faults = reconcile(model, draft.data, own or origin)
@@ -84,8 +84,7 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
     result = _with_head(head, problem, plan, origin or own)
     if own and not origin:
         warn(f"starts on {date_text(own)}, but the instance has no start_date; hours are kept")
-    elif own and origin and own != origin:
-        hours = (own - origin).total_seconds() / 3600
+    elif own and origin and (hours := hours_between(own, origin)):
         warn(
             f"starts on {date_text(own)} and the instance on {date_text(origin)}, "
             f"so its times were shifted by {hours:+g} h to stay at the same clock times"
@@ -188,7 +187,7 @@ def _start_date(head: dict[str, Any]) -> datetime | None:
     given = head.get("start_date")
     try:
         return None if is_blank(given) else as_datetime(read_date(given))
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise InputError(Fault(str(error), column="start_date")) from None
 
 

@@ -152,4 +152,6 @@ def _cell(value: object) -> Cell:
 def _clock_time(origin: datetime, cell: Cell, unit: str) -> Cell:
     if not isinstance(cell, int | float):
         return cell
-    return moment_text(origin, 24 * (cell - 1) if unit.startswith("d") else cell)
+    if unit.startswith("d"):
+        return moment_text(origin.replace(tzinfo=None), 24 * (cell - 1))
+    return moment_text(origin, cell)

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from schedkit.report.page import plot_text
+from schedkit.zones import after, is_repeated, on_axis
 
 _HOUR_MS = 3_600_000
 
@@ -17,15 +18,18 @@ class Axis:
     def at(self, value: float) -> float | str:
         if self.origin is None:
             return float(value)
-        return (self.origin + timedelta(hours=value)).isoformat(" ", "milliseconds")
+        return on_axis(self.origin, value).isoformat(" ", "milliseconds")
 
-    def length(self, value: float) -> float:
-        return float(value) if self.origin is None else float(value) * _HOUR_MS
+    def length(self, start: float, end: float) -> float:
+        if self.origin is None:
+            return float(end - start)
+        return (on_axis(self.origin, end) - on_axis(self.origin, start)) / timedelta(milliseconds=1)
 
     def text(self, value: float) -> str:
         if self.origin is None:
             return f"{value:,.6g}"
-        return f"{self.origin + timedelta(minutes=round(value * 60)):%a %Y-%m-%d %H:%M}"
+        when = after(self.origin, timedelta(minutes=round(value * 60)))
+        return f"{when:%a %Y-%m-%d %H:%M}" + f" {when:%Z}" * is_repeated(when)
 
     def layout(self, small: bool = False) -> dict[str, Any]:
         if self.origin is None:

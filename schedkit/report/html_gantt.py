@@ -98,7 +98,7 @@ def _bars(bars: Sequence[Bar], rows: Mapping[str, int], axis: Axis, unit: str) -
         "orientation": "h",
         "y": [rows[bar.lane] for bar in bars],
         "base": [axis.at(bar.start) for bar in bars],
-        "x": [axis.length(bar.end - bar.start) for bar in bars],
+        "x": [axis.length(bar.start, bar.end) for bar in bars],
         "hovertext": [_details(bar, axis, unit) for bar in bars],
         "hoverinfo": "text",
     }

@@ -81,7 +81,7 @@ def points_of(series: Series) -> list[tuple[float, float | None]]:
 
 
 def usable_origin(origin: datetime | None, first: float, last: float) -> datetime | None:
-    """The origin as a local clock time, unless the chart runs off the calendar."""
+    """The origin, unless the chart runs off the calendar."""
     if origin is None:
         return None
     try:
@@ -89,7 +89,7 @@ def usable_origin(origin: datetime | None, first: float, last: float) -> datetim
             origin + timedelta(hours=hours)
     except OverflowError:
         return None
-    return origin.replace(tzinfo=None)
+    return origin
 
 
 def _plain(cell: object) -> Cell:

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from schedkit.report.layout import usable_origin
 from schedkit.report.text import number
+from schedkit.zones import after, clock_hours, passed_hours
 
 _HOUR_STEPS = (1, 2, 3, 6, 12, 24, 48, 72, 96, 168, 336, 504, 672, 1344)
 
@@ -24,9 +25,9 @@ def axis_lines(
     shift = origin.hour + origin.minute / 60 if origin else 0.0
     line, tick = "─┬" if unicode else "-+"
     rule, labels = [line] * cells, ""
-    opening = math.ceil((first + shift) / step - 1e-9)
+    opening = math.ceil((clock_hours(origin, first) + shift) / step - 1e-9)
     for multiple in range(opening, opening + cells):
-        value = multiple * step - shift
+        value = passed_hours(origin, multiple * step - shift)
         cell = min(int((value - first) / (last - first) * cells + 1e-9), cells - 1)
         if value > last + 1e-9 * step:
             break
@@ -54,5 +55,5 @@ def _step(least: float, in_hours: bool) -> float:
 
 
 def _clock(origin: datetime, hours: float, step: float) -> str:
-    moment = origin + timedelta(minutes=round(hours * 60))
+    moment = after(origin, timedelta(minutes=round(hours * 60)))
     return f"{moment:%a %d %b}" if step >= 24 else f"{moment:%a %H:%M}"

@@ -12,6 +12,7 @@ from schedkit.core.schema import Column, moments_of, tables_of
 from schedkit.dates import as_datetime, date_text, is_date, read_date, readings
 from schedkit.files.formats.cells import is_blank
 from schedkit.files.values.names import match_name
+from schedkit.zones import after, placed, with_offset, zone_of
 
 SAVED = "hours_as_saved"
 """A workbook's hidden column, which tells whether the hours or the clock time were edited."""
@@ -59,21 +60,27 @@ def has_clock_times(model: type[BaseModel], data: dict[str, Any]) -> bool:
     return any(is_date(one.get(name)) for _, _, owner, one in records for name in moments_of(owner))
 
 
-def implied_origin(model: type[BaseModel], data: dict[str, Any]) -> datetime | None:
-    """Hour 0 of a plan that lost its `start_date`, if all its clock times agree on one."""
-    origins = []
+def implied_origin(
+    model: type[BaseModel], data: dict[str, Any], usual: datetime | None
+) -> datetime | None:
+    """Hour 0 of a plan that lost its `start_date`, if all its clock times agree on one.
+
+    They are in the time zone of the `usual` one, if that names any.
+    """
+    origins, zone = [], zone_of(usual)
     for _, _, owner, record in _records(model, data):
         for name, clock in clock_columns(owner).items():
             shown = next((v for key, v in record.items() if match_name(key, [clock])), None)
             hours = record.get(name)
             if isinstance(hours, int | float) and not counts_days(moments_of(owner)[name]):
                 try:
-                    origins.append(
-                        as_datetime(read_date(shown)) - timedelta(minutes=round(hours * 60))
-                    )
+                    when = as_datetime(read_date(shown))
+                    if usual and zone:
+                        when = when.astimezone(zone) if when.tzinfo else placed(when, usual)
+                    origins.append(after(when, -timedelta(minutes=round(hours * 60))))
                 except (ValueError, OverflowError):
                     continue
-    return origins[0] if len(origins) > 2 and len(set(origins)) == 1 else None
+    return origins[0] if len(origins) > 2 and len(set(map(with_offset, origins))) == 1 else None
 
 
 def _records(

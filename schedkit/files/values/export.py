@@ -7,19 +7,21 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from schedkit.core.moments import DateColumns, clock_time, count, origin_of
+from schedkit.core.moments import clock_time, count, date_columns, origin_of
 from schedkit.core.problem import Problem
 from schedkit.core.result import Result
 from schedkit.core.schema import Column, shapes_of, tables_of
 from schedkit.dates import date_text
 from schedkit.files.values.clock_columns import clock_times
 from schedkit.files.values.tidy import NOTHING
+from schedkit.zones import HOUR, after, local, with_offset, zone_of
 
 _WHOLE_UP_TO = 1e15
 
 
-def exported(item: Problem | Result) -> dict[str, Any]:
-    return _instance(item) if isinstance(item, Problem) else _result(item)
+def exported(item: Problem | Result, for_sheets: bool = False) -> dict[str, Any]:
+    """In a named time zone, a plan's clock times have offsets; but on sheets they are local."""
+    return _instance(item) if isinstance(item, Problem) else _result(item, for_sheets)
 
 
 def json_form(value: Any) -> Any:
@@ -34,7 +36,7 @@ def json_form(value: Any) -> Any:
 
 def _instance(problem: Problem) -> dict[str, Any]:
     origin = origin_of(problem)
-    dated = getattr(problem, "_date_columns", DateColumns()).places
+    dated = date_columns(problem).places
 
     def record(source: BaseModel, table: str | None) -> dict[str, Any]:
         cells = _cells(source, only_given=True)
@@ -55,16 +57,21 @@ def _instance(problem: Problem) -> dict[str, Any]:
     return {"problem": problem.kind, **record(problem, None), **tables}
 
 
-def _result(result: Result) -> dict[str, Any]:
+def _result(result: Result, for_sheets: bool) -> dict[str, Any]:
+    origin, shown = result.start_date, local if for_sheets else with_offset
+
+    def record(source: BaseModel) -> dict[str, Any]:
+        times = clock_times(source, origin).items()
+        return _cells(source) | {n: shown(t) if isinstance(t, datetime) else t for n, t in times}
+
     data = result.model_copy(update={"plan": None}).model_dump(mode="json")
-    data["start_date"] = origin = result.start_date
+    data["start_date"] = _storable(origin)
     if result.instance is not None:
         data["instance"] = _instance(result.instance)
     if (plan := result.plan) is not None:
-        data["plan"] = _cells(plan) | clock_times(plan, origin)
+        data["plan"] = record(plan)
         for table in tables_of(type(plan)):
-            rows = getattr(plan, table)
-            data["plan"][table] = [_cells(row) | clock_times(row, origin) for row in rows]
+            data["plan"][table] = list(map(record, getattr(plan, table)))
     return data
 
 
@@ -77,10 +84,15 @@ def _cells(record: BaseModel, only_given: bool = False) -> dict[str, Any]:
             continue
         if value is not None:
             own = getattr(record, name)
-            cells[name] = own if isinstance(own, date) else value
+            cells[name] = _storable(own) if isinstance(own, date) else value
         elif type(record).model_fields[name].default is not None:
             cells[name] = NOTHING
     return cells
+
+
+def _storable(when: date | None) -> date | str | None:
+    """No format's own dates hold the name of a time zone."""
+    return date_text(when) if isinstance(when, datetime) and zone_of(when) else when
 
 
 def _is_given(record: BaseModel, name: str) -> bool:
@@ -92,9 +104,7 @@ def _as_date(number: float, origin: datetime, column: Column) -> date | None:
     """The plainest date that reads back as exactly that number."""
     when = clock_time(number, origin, column)
     options = [] if when is None else [when]
-    if isinstance(when, datetime) and when > datetime.min.replace(tzinfo=when.tzinfo) + timedelta(
-        1
-    ):
-        bare = (when - timedelta(days=column.closes)).date()
-        options = [bare, when, origin + timedelta(hours=number)]
+    if isinstance(when, datetime) and when.toordinal() > 1:
+        bare = when.date() - timedelta(days=column.closes)
+        options = [bare, local(when), local(after(origin, number * HOUR))]
     return next((option for option in options if count(option, origin, column) == number), None)

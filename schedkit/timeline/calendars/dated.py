@@ -4,13 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
+from pydantic import (
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationInfo,
+    field_serializer,
+    model_validator,
+)
 
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.moments import Calendar, DateColumns, bad_cells
+from schedkit.core.moments import Calendar, DateColumns, bad_cells, origin_json
 from schedkit.core.problem import Problem
 from schedkit.core.schema import Column
 from schedkit.core.tables import plain_tables
+from schedkit.zones import after, is_repeated
 
 _WEEKS_IN_A_YEAR = 53
 
@@ -18,9 +25,14 @@ _WEEKS_IN_A_YEAR = 53
 class Dated(Problem):
     """With a `start_date`, every `moment` column also takes dates, and plans show clock times."""
 
-    start_date: Annotated[datetime | None, Column("The date and time of hour 0.")] = None
+    start_date: Annotated[
+        datetime | None, Column("The date and time of hour 0. A time zone may follow.")
+    ] = None
 
     _date_columns: DateColumns = PrivateAttr(default=DateColumns())
+    _with_zone = field_serializer("start_date", mode="wrap", when_used="json")(
+        staticmethod(origin_json)
+    )
 
     @model_validator(mode="wrap")
     @classmethod
@@ -44,9 +56,10 @@ def moment_text(origin: datetime | None, hours: float) -> str:
     if origin is None:
         return f"hour {hours:.6g}"
     try:
-        return f"{origin + timedelta(minutes=round(hours * 60)):%Y-%m-%d %H:%M}"
+        when = after(origin, timedelta(minutes=round(hours * 60)))
     except (OverflowError, ValueError):
         return f"hour {hours:.6g}"
+    return f"{when:%Y-%m-%d %H:%M}" + f" {when:%Z}" * is_repeated(when)
 
 
 def early_due_doubts(

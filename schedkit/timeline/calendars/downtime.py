@@ -1,6 +1,7 @@
 """Stretches in which a machine can do nothing."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validator
@@ -8,6 +9,7 @@ from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validat
 from schedkit.core.errors import InputError
 from schedkit.core.moments import Counted
 from schedkit.core.schema import Column, Row
+from schedkit.zones import clock_hours, passed_hours, zone_of
 
 Period = tuple[float, float]
 
@@ -44,12 +46,19 @@ class Downtime(Row):
         return end
 
 
-def down_periods(rows: Iterable[Downtime], horizon: float) -> list[Period]:
-    """One machine's rows as sorted, separate (start, end) pairs within the horizon."""
+def down_periods(
+    rows: Iterable[Downtime], horizon: float, origin: datetime | None = None
+) -> list[Period]:
+    """One machine's rows as sorted, separate (start, end) pairs within the horizon.
+
+    Daily and weekly rows follow the clock changes of the `origin`'s time zone.
+    """
     periods = []
     for row in rows:
-        once = (row.start, row.end)
-        periods += repeated(once, _CYCLES[row.repeat], horizon) if row.repeat else [once]
+        periods.append((row.start, row.end))
+        if row.repeat:
+            shown = clock_hours(origin, row.start), clock_hours(origin, row.end)
+            periods += repeated(shown, _CYCLES[row.repeat], horizon, origin, first=1)
     return merged(periods, horizon)
 
 
@@ -57,13 +66,22 @@ def count_periods(rows: Iterable[Downtime], horizon: float) -> float:
     return sum(horizon / _CYCLES[row.repeat] for row in rows if row.repeat)
 
 
-def repeated(period: Period, cycle: float, horizon: float) -> list[Period]:
-    """The period and its returns, as far as they reach into the horizon."""
+def repeated(
+    period: Period, cycle: float, horizon: float, origin: datetime | None, first: int = 0
+) -> list[Period]:
+    """The period's turns from the `first`, as far as they may reach into the horizon.
+
+    With an `origin`, `period` and `cycle` are hours on its clock, and the turns hours that pass.
+    """
     if horizon > _MOST_WEEKS * WEEK:
         raise InputError(f"downtime can repeat for at most {_MOST_WEEKS:,} weeks")
     start, end = period
-    turns = range(max(0, int(-end // cycle)), int((horizon - start) // cycle) + 1)
-    return [(start + turn * cycle, end + turn * cycle) for turn in turns]
+    margin = DAY if zone_of(origin) else 0.0
+    turns = range(max(first, int(-end // cycle)), int((horizon + margin - start) // cycle) + 1)
+    shown = [(start + turn * cycle, end + turn * cycle) for turn in turns]
+    return (
+        [(passed_hours(origin, a), passed_hours(origin, b)) for a, b in shown] if margin else shown
+    )
 
 
 def merged(periods: Iterable[Period], horizon: float) -> list[Period]:

@@ -99,8 +99,8 @@ def _by_machine(rows: Sequence[R], column: str) -> dict[str | None, list[R]]:
 def _working_time(
     shifts: Sequence[Shift], downtime: Sequence[Downtime], origin: datetime | None, horizon: float
 ) -> WorkingTime:
-    stops = down_periods((row for row in downtime if not getattr(row, "pause", False)), horizon)
-    pauses = down_periods((row for row in downtime if getattr(row, "pause", False)), horizon)
+    stops = down_periods((r for r in downtime if not getattr(r, "pause", False)), horizon, origin)
+    pauses = down_periods((r for r in downtime if getattr(r, "pause", False)), horizon, origin)
     if shifts and origin is not None:
         pauses = merged([*pauses, *off_shift(shifts, origin, horizon)], horizon)
     # Where the two overlap, it is a stop.

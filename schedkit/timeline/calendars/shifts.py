@@ -60,8 +60,8 @@ def off_shift(rows: Iterable[Shift], origin: datetime, horizon: float) -> list[P
         end += 86_400 if end <= start else 0
         for day in _weekdays(row.days):
             first = (day * 86_400 + start - passed) / 3600, (day * 86_400 + end - passed) / 3600
-            working += [(_exact(a), _exact(b)) for a, b in repeated(first, WEEK, horizon)]
-    return between(working, horizon)
+            working += repeated(first, WEEK, horizon, origin)
+    return between([(_exact(start), _exact(end)) for start, end in working], horizon)
 
 
 def count_shifts(rows: Iterable[Shift], horizon: float) -> float:
