@@ -7,7 +7,7 @@ from typing import Any
 
 from schedkit.core.errors import InputError
 from schedkit.core.handout import Handout
-from schedkit.core.moments import hours_between, origin_of
+from schedkit.core.moments import date_columns, hours_between, origin_of
 from schedkit.core.plugin import Plugin
 from schedkit.core.problem import (
     Frozen,
@@ -49,7 +49,8 @@ def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> R
     verdict = plugin.evaluator(problem).evaluate(solution)
     violations = (*verdict.violations, *thawing(plugin, problem, solution))
     handout = plugin.handout(problem, solution) if plugin.offers("handout") else Handout(solution)
-    doubts = [str(located(problem, doubt)) for doubt in plugin.doubts(problem)]
+    doubted = *plugin.doubts(problem), *date_columns(problem).doubts
+    doubts = [str(located(problem, doubt)) for doubt in doubted]
     tolerated = [f"{one.message} That is within the tolerance." for one in verdict.tolerated]
     unit = getattr(problem, "quantity_unit", None)
     return Result(
