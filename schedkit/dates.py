@@ -1,6 +1,7 @@
 """Dates as people write them. A `date` is a bare day; a `datetime` has a time of day."""
 
 import calendar
+import datetime as dt
 import re
 import unicodedata
 from contextlib import suppress
@@ -26,6 +27,7 @@ _TIME = re.compile(
     r"[t ,]+(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?"
     r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?$"
 )
+_CLOCK = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)?(?::([0-5]\d))?)? ?([ap]m)?")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.년年] ?(\d\d?) ?[-/.월月] ?(\d\d?) ?[.일日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d\d|\d{4})")
 _DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|\.)?[- /]([a-z]{3,9})\.?,?[- /](\d\d|\d{4})")
@@ -126,6 +128,25 @@ def order_in(value: object) -> tuple[str, bool | None]:
         return "", None
     first, second = int(match[1]) > 12, int(match[2]) > 12
     return day_part[match.end(1)], first if first != second else None
+
+
+def seconds_of_day(text: str) -> int:
+    """From midnight to a time of day, which may be 24:00. Raises ValueError."""
+    match = _CLOCK.fullmatch(text.strip().lower().removesuffix(".0"))
+    if match and not (match[4] and int(match[1]) > 12):
+        hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
+        seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
+        if seconds <= 86_400:
+            return seconds
+    raise ValueError("must be a time of day, such as 06:00")
+
+
+def time_alone(value: object) -> dt.time | None:
+    """The time of day, if the value is surely one: `9:00` and `9 am` are, but `9` is hours."""
+    if isinstance(value, str) and (":" in value or value.rstrip()[-2:].lower() in ("am", "pm")):
+        with suppress(ValueError):
+            return (datetime.min + timedelta(seconds=seconds_of_day(value))).time()
+    return value if isinstance(value, dt.time) else None
 
 
 def date_text(when: date) -> str:

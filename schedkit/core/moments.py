@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, SerializerFunctionWrapHandler
 
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.schema import Column, Shape, moments_of, shapes_of, tables_of
+from schedkit.core.schema import ANY_ORIGIN, Column, Row, Shape, moments_of, shapes_of, tables_of
 from schedkit.dates import Stretch, as_datetime, date_text, existing, is_date, read_date
 from schedkit.zones import HOUR, after, clock_hours, passed_hours, placed, with_offset, zone_of
 
@@ -134,12 +134,15 @@ class Calendar:
         places = frozenset((table, column) for table, _, column in self.counted)
         return DateColumns(places, tuple(self._doubts))
 
-    def _row(self, row_type: type[BaseModel], row: object, table: str, number: int) -> object:
-        if type(row) is dict:
-            return self._record(row_type, row, table, number)
-        if isinstance(row, row_type) and type(row) is not row_type:
-            row = {name: getattr(row, name) for name in row.model_fields_set}
-        return self._record(row_type, row, table, number) if isinstance(row, Mapping) else row
+    def _row(self, row_type: type[Row], row: object, table: str, number: int) -> object:
+        if type(row) is not dict:
+            if isinstance(row, row_type) and type(row) is not row_type:
+                row = {name: getattr(row, name) for name in row.model_fields_set}
+            if not isinstance(row, Mapping):
+                return row
+        # A faulty start_date is reported once, and not again by each row that needs it.
+        origin = ANY_ORIGIN if isinstance(self.origin, BadCell) else self.origin
+        return self._record(row_type, row_type._spelt_out(row, origin), table, number)
 
     def _record(
         self, model: type[BaseModel], data: Mapping[str, Any], table: str | None, row: int | None
@@ -150,6 +153,10 @@ class Calendar:
                 resolved[name] = _plain_date(data[name], shape.kind == "datetime")
             elif shape.column.moment and is_date(data.get(name)):
                 resolved[name] = self._moment(data[name], shape.column, table, row, name)
+            elif shape.column.moment and isinstance(given := data.get(name), time):
+                resolved[name] = BadCell(
+                    f"{given:%H:%M} is a time without a day; add the date, or give a number"
+                )
         return resolved
 
     def _moment(

@@ -20,6 +20,8 @@ Kind = Literal["text", "number", "flag", "choice", "date", "datetime", "other"]
 TIME_OF_DAY = "hh:mm"
 """The unit of a column of text that also takes a spreadsheet's times."""
 _HOURS = "number", "h"
+ANY_ORIGIN = datetime(2001, 1, 1)
+"""Stands in for a `start_date` that is not known yet."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,11 @@ class Row(Record):
         not have been validated yet. `in_plan` says whether the column is a plan's.
         """
         return [str(cells[cls.key[0]]).strip()]
+
+    @classmethod
+    def _spelt_out(cls, cells: Mapping[str, Any], origin: datetime | None) -> Mapping[str, Any]:
+        """The cells as they were given, with dates for any shorter ways to state its moments."""
+        return cells
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
@@ -178,6 +185,8 @@ def _shape(field: FieldInfo) -> Shape:
     simple: dict[Any, Kind] = {str: "text", int: "number", float: "number", bool: "flag"}
     simple |= {date: "date", datetime: "datetime"}
     kinds: set[Kind] = {"choice" if _choices(t) else simple.get(t, "other") for t in types}
+    if kinds == {"number", "choice"} and column_of(field).unit == "h":
+        kinds.remove("choice")  # A length of time, some of which have names.
     kind = kinds.pop() if len(kinds) == 1 else "other"
     return Shape(kind, column_of(field), field.is_required(), NoneType in parts, tuple(choices))
 
@@ -190,8 +199,9 @@ def _choices(annotation: Any) -> tuple[Any, ...]:
 
 def _keep_dates(row: Row, cells: dict[str, Any], error: ValidationError) -> None:
     """Let a row hold dates until the instance it joins can count them from its `start_date`."""
-    moments = moments_of(type(row))
-    if not all(e["loc"] and e["loc"][0] in moments and is_date(e["input"]) for e in error.errors()):
+    whole = row._spelt_out(cells, ANY_ORIGIN)
+    dated = [(name,) for name in moments_of(type(row)) if is_date(whole.get(name))]
+    if not all(details["loc"][:1] in dated for details in error.errors()):
         raise error from None
     waiting = _waiting(type(row))
     object.__setattr__(row, "__class__", waiting)

@@ -13,6 +13,7 @@ from schedkit.files.formats.cells import Hint, Sheet
 from schedkit.files.sheets.from_sheets import own_name
 from schedkit.files.sheets.to_sheets import instance_sheets
 from schedkit.files.values.export import exported
+from schedkit.timeline.calendars.downtime import Downtime
 
 _BOUNDS = {
     "exclusiveMinimum": "above",
@@ -84,7 +85,8 @@ def template_sheets(problem: Problem) -> list[Sheet]:
             if target := shape.column.refers_to:
                 listing = tables_of(model)[target]
                 source = target, list(shapes_of(listing)).index(listing.key[0])
-            comment, choices = entries[sheet.name, name].sentence(), list(map(str, shape.choices))
+            comment = entries[sheet.name, name].sentence()
+            choices = [] if shape.kind == "number" else list(map(str, shape.choices))
             sheet.hints[index] = Hint(comment, shape.kind == "text", choices, source)
     explained = Sheet(own_name("guide", model), [headings, *map(list, entries.values())])
     return [settings, *tables, explained]
@@ -108,11 +110,16 @@ def _describe(schema: dict[str, Any], owner: type[BaseModel], model: type[Proble
         shape, own = shapes_of(owner)[entry.column], schema["properties"][entry.column]
         if shape.column.moment and "start_date" in model.model_fields:
             kept = {key: own.pop(key) for key in ("title", "default") if key in own}
-            own = {**kept, "anyOf": [own, {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d"}]}
+            pattern = r"^\d{4}-\d\d-\d\d" + r"|^\d\d?:\d\d" * issubclass(owner, Downtime)
+            own = {**kept, "anyOf": [own, {"type": "string", "pattern": pattern}]}
+        elif shape.kind == "number" and shape.choices:
+            own["anyOf"].append({"type": "string", "pattern": r"^[\d.]+ ?[a-z]+$"})
         elif shape.kind == "datetime":  # The standard format would demand a time zone.
             for option in own.get("anyOf", [own]):
                 option.pop("format", None)
         schema["properties"][entry.column] = {**own, "description": entry.sentence()}
+    if issubclass(owner, Downtime):
+        schema["required"].remove("end")
 
 
 def _entries(table: str, owner: type[BaseModel], model: type[Problem]) -> Iterator[Entry]:
@@ -120,6 +127,8 @@ def _entries(table: str, owner: type[BaseModel], model: type[Problem]) -> Iterat
     for name, shape in shapes_of(owner).items():
         default = properties[name].get("default")
         empty = "required" if shape.required else "not set" if default is None else _shown(default)
+        if issubclass(owner, Downtime) and name == "end":
+            empty = "the end of the day, if start is a date"
         allowed = _allowed(shape, properties[name])
         if shape.column.moment and "start_date" in model.model_fields:
             edge = "end" if shape.column.closes else "start"
@@ -137,6 +146,8 @@ def _allowed(shape: Shape, schema: dict[str, Any]) -> str:
         return " or ".join(map(_shown, shape.choices))
     if shape.kind != "number":
         return _KINDS[shape.kind]
+    if shape.choices:
+        return f"{', '.join(map(_shown, shape.choices))} or a number"
     own = schema.get("anyOf", [schema])[0]
     bounds = [f"{word} {_shown(own[key])}" for key, word in _BOUNDS.items() if key in own]
     return ", ".join(["a whole number" if own.get("type") == "integer" else "a number", *bounds])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from schedkit.core.moments import BadCell, counts_days
 from schedkit.core.schema import TIME_OF_DAY, Shape
-from schedkit.dates import is_date, order_in, read_date, readings
+from schedkit.dates import is_date, order_in, read_date, readings, time_alone
 from schedkit.files.formats.cells import Formatted
 from schedkit.files.values.habits import Habits
 from schedkit.files.values.names import fold, match_name, name_text, plain_text
@@ -38,15 +38,16 @@ def read_cell(given: Any, shape: Shape, habits: Habits, is_setting: bool) -> obj
         return value
     if isinstance(value, str) and holds_dates(shape) and is_date(value):
         return _date(value, habits)
+    if shape.kind in ("choice", "number") and shape.choices and isinstance(value, str):
+        words = {str(choice): choice for choice in shape.choices}
+        if (word := match_name(value, words)) is not None:
+            return words[word]
     if shape.kind == "number":
         return _number(marked, shape, habits, is_setting)
     if shape.column.unit == TIME_OF_DAY and isinstance(value, time | timedelta):
         return value
     if shape.kind == "text":
         return _text(value, is_setting)
-    if shape.kind == "choice" and isinstance(value, str):
-        words = {str(choice): choice for choice in shape.choices}
-        return words.get(match_name(value, words) or "", value)
     if shape.kind == "flag" and isinstance(value, str):
         return _FLAGS.get(fold(value), fold(value))
     if shape.kind == "other" and isinstance(value, str) and value.startswith(("[", "{")):
@@ -94,6 +95,8 @@ def _number(marked: Marked, shape: Shape, habits: Habits, is_setting: bool) -> o
         hours, minutes, seconds = (int(part or 0) for part in clock.groups())
         short = time(hours, minutes, seconds) if hours < 24 else None
         value = short or timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    elif shape.column.moment and (time_of_day := time_alone(value)):
+        value = time_of_day
     elif isinstance(value, str):
         figure, own = split_unit(value)
         value = read_number(figure, habits.marks, habits.decimal_point)
@@ -137,8 +140,6 @@ def _from_clock(value: object, shape: Shape) -> object:
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta) and shape.column.unit == "h":
         return value / timedelta(hours=1)
-    if isinstance(value, time):
-        return BadCell(f"{value:%H:%M} is a time without a day; add the date, or give a number")
     if isinstance(value, timedelta) or (isinstance(value, date) and not shape.column.moment):
         return BadCell(f"must be a number, but is stored as the date or time {value}")
     return value

@@ -1,14 +1,16 @@
 """Stretches in which a machine can do nothing."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
 from schedkit.core.errors import InputError
 from schedkit.core.moments import Counted
 from schedkit.core.schema import Column, Row
+from schedkit.timeline.calendars.shorthand import as_hours, clock_times_dated, holiday_closed
 from schedkit.zones import clock_hours, passed_hours, zone_of
 
 Period = tuple[float, float]
@@ -16,16 +18,39 @@ Period = tuple[float, float]
 DAY, WEEK = 24.0, 168.0
 _CYCLES = {"daily": DAY, "weekly": WEEK}
 _MOST_WEEKS = 10_000
+_SHORTEST_CYCLE = 1 / 60
 
 
 class Downtime(Row):
     """Subclass it with the column that names the machine."""
 
-    start: Annotated[float, Column("When it stops.", "h", moment=True)]
-    end: Annotated[float, Column("When it can work again.", "h", moment=True, closes=True)]
+    start: Annotated[
+        float, Column("When it stops. With a repeat, a time of day is enough.", "h", moment=True)
+    ]
+    end: Annotated[
+        float,
+        Column(
+            "When it can work again. Without it, a date is a holiday.",
+            "h",
+            moment=True,
+            closes=True,
+        ),
+    ]
     repeat: Annotated[
-        Literal["daily", "weekly"] | None, Column("Whether it comes back every 24 or 168 hours.")
+        float | Literal["daily", "weekly"] | None,
+        Column("How often it comes back, from start to start.", "h"),
     ] = None
+
+    @property
+    def cycle(self) -> float | None:
+        """The hours from one start to the next, but for clock changes. None if it comes once."""
+        return _CYCLES[self.repeat] if isinstance(self.repeat, str) else self.repeat
+
+    @classmethod
+    def _spelt_out(cls, cells: Mapping[str, Any], origin: datetime | None) -> Mapping[str, Any]:
+        if cells.get("end") is None:
+            return holiday_closed(cells, can_pause="pause" in cls.model_fields)
+        return clock_times_dated(cells, origin)
 
     @field_validator("start", "end", mode="wrap")
     @classmethod
@@ -45,25 +70,38 @@ class Downtime(Row):
             raise ValueError(f"must be no earlier than the start ({info.data['start']:g})")
         return end
 
+    @field_validator("repeat", mode="before")
+    @classmethod
+    def _as_cycle(cls, given: object, info: ValidationInfo) -> object:
+        if given is None or (isinstance(given, str) and given in _CYCLES):
+            return given
+        hours = as_hours(given)
+        if hours is None or not math.isfinite(hours):
+            raise ValueError("must be 'daily', 'weekly' or a duration such as 120 h")
+        if hours < _SHORTEST_CYCLE:
+            raise ValueError("must be a minute at least")
+        if hours <= (length := info.data.get("end", -math.inf) - info.data.get("start", math.inf)):
+            raise ValueError(f"must be longer than the downtime itself ({length:g} h)")
+        return hours
+
 
 def down_periods(
     rows: Iterable[Downtime], horizon: float, origin: datetime | None = None
 ) -> list[Period]:
     """One machine's rows as sorted, separate (start, end) pairs within the horizon.
 
-    Daily and weekly rows follow the clock changes of the `origin`'s time zone.
+    Daily and weekly rows follow the clock changes of the `origin`'s time zone. A duration
+    counts hours as they pass.
     """
     periods = []
     for row in rows:
         periods.append((row.start, row.end))
-        if row.repeat:
+        if isinstance(row.repeat, str):
             shown = clock_hours(origin, row.start), clock_hours(origin, row.end)
             periods += repeated(shown, _CYCLES[row.repeat], horizon, origin, first=1)
+        elif row.repeat:
+            periods += repeated(periods[-1], row.repeat, horizon, None, first=1)
     return merged(periods, horizon)
-
-
-def count_periods(rows: Iterable[Downtime], horizon: float) -> float:
-    return sum(horizon / _CYCLES[row.repeat] for row in rows if row.repeat)
 
 
 def repeated(

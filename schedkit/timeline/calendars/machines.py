@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Annotated, TypeVar
 
-from schedkit.core.errors import Fault
+from schedkit.core.errors import Fault, InputError
 from schedkit.core.schema import Column, Name, Row
 from schedkit.timeline.calendars.downtime import (
+    WEEK,
     Downtime,
     between,
-    count_periods,
     down_periods,
     merged,
 )
@@ -20,6 +20,8 @@ from schedkit.timeline.calendars.working import WorkingTime
 R = TypeVar("R", bound=Row)
 
 _MOST_PERIODS = 200_000
+# Where there is no horizon, a plan is taken to last this long at least.
+_LEAST_REACH = 8 * WEEK
 
 
 class _OnMachine(Row):
@@ -59,6 +61,8 @@ def working_times(
     `groups` gives each machine's other names. It works in the shifts of the first name that has
     any, and the downtime of all adds up.
     """
+    if faults := list(_repeat_faults(downtime, horizon, named_too=False)):
+        raise InputError(*faults)
     own_shifts, own_downtime = _by_machine(shifts, column), _by_machine(downtime, column)
     made: dict[tuple[str | None, tuple[str | None, ...]], WorkingTime] = {}
     found = {}
@@ -81,12 +85,22 @@ def calendar_faults(
     """For a problem's `faults`."""
     if shifts and origin is None:
         yield Fault("needs the setting start_date, to tell the days of the week", "shifts")
-    for table, count in (
-        ("shifts", count_shifts(shifts, horizon)),
-        ("downtime", count_periods(downtime, horizon)),
-    ):
-        if count > _MOST_PERIODS:
-            yield Fault(f"repeats more than {_MOST_PERIODS:,} times in all", table)
+    if count_shifts(shifts, horizon) > _MOST_PERIODS:
+        yield Fault(f"repeats more than {_MOST_PERIODS:,} times in all", "shifts")
+    yield from _repeat_faults(downtime, horizon or _LEAST_REACH, named_too=bool(horizon))
+
+
+def _repeat_faults(rows: Sequence[Downtime], horizon: float, named_too: bool) -> Iterator[Fault]:
+    """At the row that repeats most often. Daily and weekly ones count only if `named_too`."""
+    counts = [
+        horizon / row.cycle if row.cycle and (named_too or row.repeat == row.cycle) else 0.0
+        for row in rows
+    ]
+    if sum(counts) > _MOST_PERIODS:
+        message = (
+            f"the table repeats more than {_MOST_PERIODS:,} times in all within {horizon:,.0f} h"
+        )
+        yield Fault(message, "downtime", counts.index(max(counts)) + 1, "repeat")
 
 
 def _by_machine(rows: Sequence[R], column: str) -> dict[str | None, list[R]]:

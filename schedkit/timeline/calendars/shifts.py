@@ -8,6 +8,7 @@ from typing import Annotated
 from pydantic import ValidationInfo, field_validator
 
 from schedkit.core.schema import TIME_OF_DAY, Column, Row
+from schedkit.dates import seconds_of_day
 from schedkit.timeline.calendars.downtime import DAY, WEEK, Period, between, repeated
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -19,7 +20,6 @@ _SPANS = {
     "daily": "mon-sun",
     "all": "mon-sun",
 }
-_CLOCK = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)?(?::([0-5]\d))?)? ?([ap]m)?")
 
 
 class Shift(Row):
@@ -44,7 +44,7 @@ class Shift(Row):
     def _as_time_of_day(cls, given: object, info: ValidationInfo) -> str:
         if isinstance(given, timedelta):
             given = (datetime.min + abs(given) % timedelta(days=1)).time()
-        seconds = _seconds(f"{given:%H:%M:%S}" if isinstance(given, time) else str(given))
+        seconds = seconds_of_day(f"{given:%H:%M:%S}" if isinstance(given, time) else str(given))
         if info.field_name == "start" and seconds == 86_400:
             raise ValueError("must be before 24:00; write 00:00 and the next day")
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
@@ -53,10 +53,10 @@ class Shift(Row):
 def off_shift(rows: Iterable[Shift], origin: datetime, horizon: float) -> list[Period]:
     """The time outside all of these shifts, in hours from `origin`."""
     # Whole seconds from the Monday before last, so that shifts that meet do so exactly.
-    passed = (origin.weekday() + 7) * 86_400 + _seconds(f"{origin:%H:%M:%S}")
+    passed = (origin.weekday() + 7) * 86_400 + seconds_of_day(f"{origin:%H:%M:%S}")
     working: list[Period] = []
     for row in rows:
-        start, end = _seconds(row.start), _seconds(row.end)
+        start, end = seconds_of_day(row.start), seconds_of_day(row.end)
         end += 86_400 if end <= start else 0
         for day in _weekdays(row.days):
             first = (day * 86_400 + start - passed) / 3600, (day * 86_400 + end - passed) / 3600
@@ -70,16 +70,6 @@ def count_shifts(rows: Iterable[Shift], horizon: float) -> float:
 
 def _exact(hours: float) -> float:
     return round(hours * 3600) / 3600
-
-
-def _seconds(text: str) -> int:
-    match = _CLOCK.fullmatch(text.strip().lower().removesuffix(".0"))
-    if match and not (match[4] and int(match[1]) > 12):
-        hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
-        seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
-        if seconds <= 86_400:
-            return seconds
-    raise ValueError("must be a time of day, such as 06:00")
 
 
 def _weekdays(text: str | None) -> list[int]:
