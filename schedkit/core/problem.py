@@ -42,6 +42,8 @@ class Places:
     """Each of its doubts, with its place in the file."""
     linked: tuple[Path, ...] = field(default=(), compare=False)
     """The files that its links read."""
+    remarks: tuple[str, ...] = field(default=(), compare=False)
+    """What reading it converted or left out."""
 
 
 class Problem(Record):
@@ -148,6 +150,10 @@ def plan_faults(problem: Problem, plan: Solution) -> list[Fault]:
 def located(problem: Problem, fault: Fault) -> Fault:
     """The fault with its place in the file that the instance came from."""
     return problem._places.located.get(fault, fault)
+
+
+def reading_remarks(problem: Problem) -> tuple[str, ...]:
+    return problem._places.remarks
 
 
 def linked_files(problem: Problem) -> tuple[Path, ...]:

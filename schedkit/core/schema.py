@@ -69,6 +69,11 @@ class Row(Record):
     key: ClassVar[tuple[str, ...]] = ()
     varies_in: ClassVar[tuple[str, ...]] = ()
     """Optional columns that join the key, but that no matrix or second link need give."""
+    lapses_with: ClassVar[tuple[str, ...]] = ()
+    """Columns that name what the row is about. If a link's `where` drops that, the row goes too.
+
+    Never one whose loss would change what is made, or how: an order's product, a step's tool.
+    """
     listed_by: ClassVar[str | None] = None
     """In a plan: the column for each of whose values a workbook gets a list to print."""
     derived: ClassVar[tuple[str, ...]] = ()

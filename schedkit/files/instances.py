@@ -18,6 +18,7 @@ from schedkit.dates import as_datetime, read_date
 from schedkit.dates import readings as date_readings
 from schedkit.files.formats.cells import Sheet, is_blank
 from schedkit.files.formats.messages import in_file, no_instance
+from schedkit.files.links.lapsed import drop_lapsed
 from schedkit.files.links.tables import count_once, resolve
 from schedkit.files.sheets.draft import Draft
 from schedkit.files.sheets.found import Remarks
@@ -43,11 +44,13 @@ def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) 
     respell(model, draft.data, model, draft.data)
     draft.refuse_lookalikes(model, draft.data.get("start_date"))
     count_once(model, draft)
+    drop_lapsed(model, draft)
     draft.doubt(stray_names(model, draft.data))
     problem = draft.build(model)
     doubts = *registry().plugin(model.kind).doubts(problem), *date_columns(problem).doubts
     located = {doubt: in_file(draft.locate(doubt)) for doubt in doubts}
-    problem._places = Places(located, tuple(path.absolute() for path in linked))
+    files = tuple(path.absolute() for path in linked)
+    problem._places = Places(located, files, tuple(draft.remarks.notes))
     return problem
 
 

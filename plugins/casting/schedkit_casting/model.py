@@ -108,12 +108,14 @@ class Demand(Row):
 class FurnaceDowntime(Downtime):
     """When a furnace must be off."""
 
+    lapses_with = ("furnace",)
     furnace: _AnyFurnace = None
 
 
 class FurnaceShift(Shift):
     """When a furnace may work. One with shifts of its own ignores those for all."""
 
+    lapses_with = ("furnace",)
     furnace: _AnyFurnace = None
 
 

@@ -18,8 +18,9 @@ from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot, with_uni
 from schedkit.files.sheets.from_sheets import read_table
 from schedkit.files.sheets.listing import SPLIT, as_typed, check_strays, drop_totals, take_units
 from schedkit.files.sheets.merges import unmerged
+from schedkit.files.values.names import name_text
 from schedkit.files.values.unit_names import is_known_unit
-from schedkit.files.values.units import Marked, Misfit, conversion, split_heading
+from schedkit.files.values.units import Marked, Misfit, conversion, named, split_heading
 
 _RULE = re.compile(r"[-=_*\s]*")
 
@@ -33,6 +34,8 @@ class LinkedRows:
         self._by_row: dict[str, int] = {}
         """Our columns whose unit stands in a column of theirs."""
         self._empty = set(map(_compared, link.empty))
+        self._filtered: list[Line] = []
+        self._header: Header | None = None
 
     def read(self, origin: date | None) -> Found:
         link = self._link
@@ -49,6 +52,19 @@ class LinkedRows:
         for name in {**self._units, **link.units}:
             self._mark(found, name)
         return found
+
+    def filtered(self) -> list[dict[str, str]]:
+        """Once it is read: the rows that `where` left out, as text."""
+        if (header := self._header) is None:
+            return []
+        ours = {name: header.at[theirs] for name, theirs in (self._link.columns or {}).items()}
+        for index, heading in header.line.cells.items() if self._link.columns is None else ():
+            if name := named(heading, self._shapes)[0]:
+                ours[name] = index
+        return [
+            {name: name_text(line.cells[at]) for name, at in ours.items() if at in line.cells}
+            for line in self._filtered
+        ]
 
     def _by_our_names(self) -> Found:
         """As a sheet of an instance is read, matrices and all."""
@@ -133,6 +149,7 @@ class LinkedRows:
         return body
 
     def _kept(self, header: Header, body: list[Line]) -> list[Line]:
+        self._header = header
         for name, values in self._link.where.items():
             index, wanted = header.at[name], set(map(_compared, values))
             cells = {line.cells.get(index) for line in body}
@@ -149,6 +166,7 @@ class LinkedRows:
                 )
                 fault = Fault(message, self._table, header=name, file=self._sheet.file)
                 self._remarks.doubts.append(fault)
+            self._filtered += [line for line in body if line.cells.get(index) not in matching]
             body = [line for line in body if line.cells.get(index) in matching]
         return body
 

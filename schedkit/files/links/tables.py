@@ -45,7 +45,10 @@ def resolve(model: type[BaseModel], draft: Draft, folder: Path, origin: date | N
             try:
                 link = parse_link(entry, row_types[table], table)
                 sheet = choose_sheet(exports.sheets(link.file, link.encoding), link, table)
-                found = LinkedRows(link, sheet, table, axes, remarks).read(origin)
+                linked = LinkedRows(link, sheet, table, axes, remarks)
+                found = linked.read(origin)
+                if len(row_types[table].key) == 1:
+                    found.filtered = linked.filtered()
                 _extend(whole, found, Part(slice(None), sheet.decimal_point, link.decimal))
             except InputError as error:
                 faults += error.faults
@@ -75,6 +78,7 @@ def _extend(whole: Found, found: Found, part: Part) -> None:
     )
     whole.rows += found.rows
     whole.spots += found.spots
+    whole.filtered += found.filtered
     whole.header = found.header | whole.header
 
 

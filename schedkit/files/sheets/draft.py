@@ -1,7 +1,8 @@
 """Settings and rows on their way from a file to a validated model."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import re
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -25,6 +26,8 @@ class Draft:
     found: dict[str | None, Found] = field(default_factory=dict)
     """If it came from sheets: where each table stood, and under None the settings."""
     remarks: Remarks = field(default_factory=Remarks)
+    _numbers: dict[str | None, list[int]] = field(default_factory=dict)
+    """For a typed table that has lost rows: the numbers that the others were given under."""
 
     def tidy(self, model: type[BaseModel]) -> None:
         parts = {
@@ -33,6 +36,16 @@ class Draft:
         }
         self.data, doubts = tidy(model, self.data, parts)
         self.doubt(doubts)
+
+    def leave_out(self, table: str, numbers: Container[int]) -> None:
+        """Those rows, counted from 1. Faults in the others still name their own places."""
+        rows = self.data[table]
+        kept = [number for number in range(1, len(rows) + 1) if number not in numbers]
+        self.data[table] = [rows[number - 1] for number in kept]
+        if found := self.found.get(table):
+            found.spots = [found.spots[number - 1] for number in kept]
+        else:
+            self._numbers[table] = kept
 
     def doubt(self, doubts: Iterable[Fault]) -> None:
         self.remarks.doubts += map(self.locate, doubts)
@@ -60,6 +73,11 @@ class Draft:
         return built
 
     def locate(self, fault: Fault) -> Fault:
+        if fault.row and (numbers := self._numbers.get(fault.table)):
+            message = re.sub(
+                r"(?<=^duplicate of row )\d+", lambda n: str(numbers[int(n[0]) - 1]), fault.message
+            )
+            return replace(fault, message=message, row=numbers[fault.row - 1])
         found = self.found.get(fault.table)
         return found.locate(fault) if found else fault
 

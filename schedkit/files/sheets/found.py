@@ -50,6 +50,8 @@ class Found:
     header: dict[str, Spot] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
     """If the rows come from links."""
+    filtered: list[dict[str, str]] = field(default_factory=list)
+    """In a table of named things, the rows that a link's `where` left out, as text."""
 
     def locate(self, fault: Fault) -> Fault:
         """The fault with the sheet's own row numbers, and its cell."""
@@ -80,6 +82,8 @@ class Remarks:
 
     faults: list[Fault] = field(default_factory=list)
     doubts: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """For the remarks of a result."""
 
     def unit(self, typed: str, shape: Shape | None, spot: Spot, stated: bool = False) -> str:
         """The unit with which to mark the cells under that heading, if it needs any."""

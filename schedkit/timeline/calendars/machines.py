@@ -25,6 +25,7 @@ _LEAST_REACH = 8 * WEEK
 
 
 class _OnMachine(Row):
+    lapses_with = ("machine",)
     machine: Annotated[
         Name | None, Column("The machine. Empty means all.", refers_to="machines")
     ] = None
@@ -37,6 +38,7 @@ class MachineDowntime(Downtime, _OnMachine):
 
 
 class _ForMachine(Row):
+    lapses_with = ("machine",)
     machine: Annotated[
         Name | None,
         Column("The machine. Empty means all without shifts of their own.", refers_to="machines"),

@@ -20,7 +20,7 @@ SetupCost = Annotated[
 class Changeover(Row):
     """The whole set-up between two products."""
 
-    key = ("machine", "from_product", "to_product")
+    key = lapses_with = ("machine", "from_product", "to_product")
     machine: _Machine = None
     from_product: Annotated[Name, Column("The product before.", refers_to="products")]
     to_product: Annotated[Name, Column("The product after.", refers_to="products")]
@@ -33,6 +33,7 @@ class Attribute(Row):
     """What a product has that takes time to change."""
 
     key = ("product", "attribute")
+    lapses_with = ("product",)
     product: Annotated[Name, Column("The product.", refers_to="products")]
     attribute: Annotated[Name, Column("Such as colour, mould or allergen.")]
     value: Annotated[Name | None, Column("The product's colour, say.")] = None
@@ -42,6 +43,7 @@ class Switch(Row):
     """What a change in one attribute adds to a set-up."""
 
     key = ("attribute", "from_value", "to_value", "machine")
+    lapses_with = ("machine",)
     attribute: Annotated[Name, Column("As in attributes.")]
     from_value: Annotated[Name | None, Column("The value before. Empty means any.")] = None
     to_value: Annotated[Name | None, Column("The value after. Empty means any.")] = None
