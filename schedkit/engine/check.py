@@ -17,6 +17,7 @@ from schedkit.core.problem import (
     linked_files,
     located,
     plan_faults,
+    reading_remarks,
     with_frozen,
 )
 from schedkit.core.registry import registry
@@ -65,7 +66,11 @@ def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> R
         only_past_broken=bool(violations) and set(violations) <= set(verdict.past),
         service=handout.service,
         all_made=handout.all_made,
-        remarks=(*handout.remarks, *([f"Quantities are in {unit}."] if unit else [])),
+        remarks=(
+            *handout.remarks,
+            *reading_remarks(problem),
+            *([f"Quantities are in {unit}."] if unit else []),
+        ),
         warnings=(*doubts, *tolerated[:_MOST_TOLERATED]),
         tables=tuple(handout.tables),
         instance=problem if linked_files(problem) else None,
