@@ -137,7 +137,7 @@ class Order(Row):
 
 
 class Link(Row):
-    key = ("before", "after")
+    key = lapses_with = ("before", "after")
     before: Annotated[Name, Column("An order that must be finished first.", refers_to="orders")]
     after: Annotated[Name, Column("The order that waits for it.", refers_to="orders")]
 
