@@ -54,6 +54,11 @@ class Problem(Record):
 
     kind: ClassVar[str]
     """The value of `problem` in files."""
+    units_by: ClassVar[str | None] = None
+    """A table, such as `products`, each of whose rows counts quantities in a unit of its own.
+
+    A quantity is in the unit of the row's column that has the name of that table's key.
+    """
 
     name: Annotated[str | None, Column("A title for reports.")] = None
     notes: Annotated[str | None, Column("Free text.")] = None

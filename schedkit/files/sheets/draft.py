@@ -34,7 +34,8 @@ class Draft:
             table: found.parts or [Part(decimal_point=found.sheet.decimal_point)]
             for table, found in self.found.items()
         }
-        self.data, doubts = tidy(model, self.data, parts)
+        self.data, doubts, notes = tidy(model, self.data, parts)
+        self.remarks.notes += notes
         self.doubt(doubts)
 
     def leave_out(self, table: str, numbers: Container[int]) -> None:

@@ -26,8 +26,8 @@ def tidy(
     model: type[BaseModel],
     data: Mapping[str, Any],
     parts: Mapping[str | None, Sequence[Part]] | None = None,
-) -> tuple[dict[str, Any], list[Fault]]:
-    """The tidied data, and the doubts. `parts` is by table, with None for the settings."""
+) -> tuple[dict[str, Any], list[Fault], list[str]]:
+    """The tidied data, the doubts and the notes. `parts` is by table; None is the settings."""
     settings = _Keys(model).matched(data)
     tables: dict[str | None, tuple[type[BaseModel], list[Any]]] = {None: (model, [settings])}
     for name, row_type in tables_of(model).items():
@@ -45,7 +45,8 @@ def tidy(
     shown = [piece.habits for piece in pieces]
     doubts = [doubt for piece in pieces for doubt in piece.tidy(piece.habits.among(shown))]
     records = {table: (owner, _records(rows)) for table, (owner, rows) in tables.items()}
-    return settings, doubts + agree_units(records)
+    agreed = agree_units(records)
+    return settings, doubts + agreed.doubts, agreed.notes
 
 
 def _records(rows: list[Any]) -> list[dict[str, Any]]:
