@@ -146,6 +146,7 @@ class Jobs(Dated):
     """Make to order: each order takes the steps of its product's route, each on one machine."""
 
     kind = "jobs"
+    units_by = "products"
     horizon: Annotated[
         Annotated[float, Field(gt=0, le=LONGEST_HORIZON)] | None,
         Column("When all work must end.", "h", moment=True, closes=True),
