@@ -106,10 +106,14 @@ class Shop:
     def stops_for_ever(self, machine: int) -> bool:
         """Whether the stops that are known go on repeating after the `horizon`."""
         names = (None, *self._index.groups[self.machines[machine]], self.machines[machine])
+        problem = self._index.problem
+        rows = [row for row in problem.downtime if row.repeat and row.machine in names]
+        # A duration drifts against the week and against others, so later gaps may be longer.
+        if any(row.repeat == row.cycle for row in rows) and (rows[1:] or problem.shifts):
+            return False
         return any(
-            row.repeat and not row.pause and row.machine in names
-            for row in self._index.problem.downtime
-            if row.start + _TWO_WEEKS <= self.horizon
+            not row.pause and row.start + max(_TWO_WEEKS, 2 * (row.cycle or 0)) <= self.horizon
+            for row in rows
         )
 
     def each_mode(self) -> Iterator[tuple[Floats, Any]]:
