@@ -75,11 +75,13 @@ def lean(function: F) -> F:
 
 def inline(function: F) -> F:
     """As `lean`, and always inlined into its callers: for small functions in the innermost loop."""
-    return _inner(function, FORWARDS_COMPILER, forceinline=True)
+    return _inner(function, FORWARDS_COMPILER, always_inline=True)
 
 
-def _inner(function: F, compiler: type, **options: Any) -> F:
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+def _inner(function: F, compiler: type, always_inline: bool = False) -> F:
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    # Left unset, this is inherited from the first caller, and so whole call trees are inlined.
+    options["forceinline"] = always_inline
     return cast(F, with_one_copy(_njit(function, _nrt=False, pipeline_class=compiler, **options)))
 
 

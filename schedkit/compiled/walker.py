@@ -60,9 +60,9 @@ class Orders(NamedTuple):
     wear: float
 
 
-def fields(floats: str, ints: str = "") -> np.dtype[np.void]:
-    """A record's type, from the names of its 64-bit floats and of its 32-bit whole numbers."""
-    kinds = (floats, "f8"), (ints, "i4")
+def fields(floats: str, ints: str = "", flags: str = "") -> np.dtype[np.void]:
+    """A record's type, from the names of its 64-bit floats, 32-bit integers and 8-bit flags."""
+    kinds = (floats, "f8"), (ints, "i4"), (flags, "i1")
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
