@@ -1,6 +1,6 @@
 """Instances and plans: frozen settings and flat tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
@@ -17,9 +17,9 @@ from pydantic import (
 from schedkit.core.derived import derived
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.moments import Calendar
-from schedkit.core.schema import Column, Record
+from schedkit.core.schema import Column, Record, Row
 from schedkit.core.tables import plain_tables, with_name_tables
-from schedkit.core.validation import duplicate_faults, raw_tables, reference_faults
+from schedkit.core.validation import RawTables, duplicate_faults, raw_tables, reference_faults
 
 
 class Solution(Record):
@@ -74,6 +74,10 @@ class Problem(Record):
     def faults(self) -> Iterable[Fault]:
         """Override to report what types, keys and references cannot express."""
         return ()
+
+    def implied_rows(self) -> Mapping[str, Sequence[Row]]:
+        """Override if a plan may name rows that follow from the tables. They are given by table."""
+        return {}
 
     def __copy__(self) -> Self:
         return super().__copy__()._without_caches()
@@ -145,11 +149,16 @@ def with_frozen(problem: Problem, frozen: Frozen) -> Problem:
 def plan_faults(problem: Problem, plan: Solution) -> list[Fault]:
     """Rows of the plan that repeat a key or name something the instance does not have."""
     rows = raw_tables(type(plan), vars(plan))
-    targets = raw_tables(type(problem), vars(problem))
     return [
         *duplicate_faults(type(plan), rows),
-        *reference_faults(type(plan), rows, type(problem), targets),
+        *reference_faults(type(plan), rows, type(problem), named_rows(problem)),
     ]
+
+
+def named_rows(problem: Problem) -> RawTables:
+    """All that a plan may name."""
+    tables = {name: (*getattr(problem, name), *own) for name, own in problem.implied_rows().items()}
+    return raw_tables(type(problem), vars(problem) | tables)
 
 
 def located(problem: Problem, fault: Fault) -> Fault:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from schedkit.core.errors import Fault, InputError, InputWarning, closest
 from schedkit.core.moments import hours_between, origin_of, shifted
-from schedkit.core.problem import Problem, Solution
+from schedkit.core.problem import Problem, Solution, named_rows
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
 from schedkit.core.schema import shapes_of, tables_of
@@ -72,8 +72,7 @@ def read_saved(content: dict[str, Any] | list[Sheet], problem: Problem, stale_ok
     rows = raw_tables(model, draft.data)
     faults += duplicate_faults(model, rows)
     if not stale_ok:
-        names = raw_tables(type(problem), vars(problem))
-        faults += reference_faults(model, rows, type(problem), names)
+        faults += reference_faults(model, rows, type(problem), named_rows(problem))
     slack = HALF_A_MINUTE if has_clock_times(model, draft.data) else 0.0
     plan = shifted(draft.build(model, own or origin, faults), own, origin)
     if plugin.offers("complete_plan"):
