@@ -16,7 +16,7 @@ class Bar:
     start: float
     end: float
     label: str = ""
-    state: Literal["work", "setup", "idle", "down", "pause"] = "work"
+    state: Literal["work", "setup", "idle", "down", "pause", "cleaning", "waiting"] = "work"
     detail: str = ""
 
 

@@ -26,6 +26,8 @@ _STATES: dict[str, dict[str, Any]] = {
     },
     "idle": {"width": 0.08, "marker": {"color": INK}},
     "setup": {"width": 0.36, "marker": {"color": "#77828f"}},
+    "cleaning": {"width": 0.5, "marker": {"color": "#fff", "line": {"color": INK, "width": 1}}},
+    "waiting": {"width": 0.2, "marker": {"color": "#b5730a"}},
 }
 _LONGEST_NAME = 24
 _LEGEND_LETTERS = 130

@@ -10,6 +10,8 @@ from schedkit.core.charts import Bar, Cell, Chart, Gantt, Lines, Series, Table
 STATE_NAMES = {
     "work": "production",
     "setup": "set-up",
+    "cleaning": "cleaning",
+    "waiting": "waiting in the vessel",
     "idle": "idle",
     "down": "downtime",
     "pause": "pause",

@@ -19,6 +19,8 @@ Mark = tuple[str, str]
 
 _MARKS: dict[str, Mark] = {
     "setup": (">", "bold"),
+    "cleaning": ("*", "bold"),
+    "waiting": ("=", ""),
     "idle": ("~", ""),
     "down": ("#", "red"),
     "pause": (":", "dim"),

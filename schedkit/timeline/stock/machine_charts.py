@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from schedkit.core.charts import Bar, Cell, Gantt, Table
 from schedkit.timeline.stock.schedule import Schedule, Work
 
-_STATES = {"work": "production", "setup": "set-up", "idle": "idle"}
+_BUSY = {"work": "production", "setup": "set-up", "cleaning": "cleaning", "waiting": "waiting"}
+_STATES = _BUSY | {"idle": "idle"}
 _ABSENT = {"down": "down", "pause": "paused"}
 
 
@@ -51,6 +52,6 @@ def utilisation(gantt: Gantt) -> Table:
     rows: list[list[Cell]] = []
     for lane, spent in hours.items():
         available = gantt.end - sum(spent[state] for state in _ABSENT)
-        busy = 100 * (spent["work"] + spent["setup"]) / available if available > 1e-9 else None
+        busy = 100 * sum(spent[state] for state in _BUSY) / available if available > 1e-9 else None
         rows.append([lane, *(spent[state] for state in states), busy and round(busy, 1)])
     return Table("Utilisation", ["machine", *(f"{names[s]} (h)" for s in states), "busy (%)"], rows)
