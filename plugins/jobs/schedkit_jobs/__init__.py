@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 import schedkit
 from schedkit.charts import Chart
-from schedkit.timeline import early_due_doubts, switch_doubts
-from schedkit_jobs import generate, given
+from schedkit_jobs import doubts, generate, given
 from schedkit_jobs.checker import JobsEvaluator
+from schedkit_jobs.index import index_of
 from schedkit_jobs.model import Jobs, JobsPlan, LoosePlan
 from schedkit_jobs.output import charts, handout
+from schedkit_jobs.reading import read
 
 if TYPE_CHECKING:
     from schedkit_jobs.compile import Shop
@@ -81,7 +82,7 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
     def refute(self, problem: Jobs) -> str | None:
         from schedkit_jobs.bounds.refute import refute
 
-        schedule = JobsEvaluator(problem).read(JobsPlan(operations=())).schedule
+        schedule = read(index_of(problem), JobsPlan(operations=())).schedule
         return refute(_shop(problem), schedule.when)
 
     def declines(self, problem: Jobs, algorithm: str) -> str | None:
@@ -93,7 +94,7 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
 
     def frozen_part(self, solution: JobsPlan, until: float) -> JobsPlan:
         return JobsPlan(
-            operations=tuple(row for row in solution.operations if row.setup_start < until)
+            operations=tuple(row for row in solution.operations if row.first_time < until)
         )
 
     def cut_past(self, problem: Jobs, solution: JobsPlan, until: float) -> JobsPlan:
@@ -103,9 +104,7 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
         return given.complete_plan(problem, plan, slack)
 
     def doubts(self, problem: Jobs) -> Iterable[schedkit.Fault]:
-        dues = [order.due for order in problem.orders if order.due is not None]
-        yield from early_due_doubts(problem, dues, problem.horizon)
-        yield from switch_doubts(problem.attributes, problem.switches)
+        return doubts.doubts(problem)
 
     def handout(self, problem: Jobs, solution: JobsPlan) -> schedkit.Handout[JobsPlan]:
         return handout.handout(problem, solution)

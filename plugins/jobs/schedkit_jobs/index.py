@@ -2,12 +2,16 @@
 
 import functools
 import math
+from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedkit import derived
 from schedkit.timeline import Changeovers, WorkingTime, working_times
-from schedkit_jobs.model import LONGEST_HORIZON, Jobs, LooseOperation, Need, Route
+from schedkit_jobs.allocation import Draw, Supply
+from schedkit_jobs.model import LONGEST_HORIZON, Jobs, LooseOperation
+from schedkit_jobs.tables import Need, Route
 
 _WEEK = 168.0
 _NO_RULES = Changeovers()
@@ -20,6 +24,7 @@ class Before(NamedTuple):
     product: str | None
     step: int | None = None
     route: Route | None = None
+    is_clean: bool = False
 
 
 class InstanceIndex:
@@ -41,35 +46,60 @@ class InstanceIndex:
         self._needs: dict[str, list[Need]] = defaultdict(list)
         for need in problem.needs:
             self._needs[need.product].append(need)
-        self.orders = {row.order: row for row in problem.orders}
+        self.allocation = own = problem.allocation
+        self.orders, self.steps, self.batches = own.orders, own.steps, own.batches
         self.counts = {row.resource: row.count for row in problem.resources}
         self.changeovers = Changeovers(
             problem.changeovers, problem.attributes, problem.switches, self.groups
         )
         self.routes: dict[tuple[str, int], dict[str, list[Route]]] = defaultdict(dict)
         """By product and step, and by the machine or group that the row names."""
-        all_steps = defaultdict(set)
         for route in problem.routes:
             self.routes[route.product, route.step].setdefault(route.machine, []).append(route)
-            all_steps[route.product].add(route.step)
-        self.steps = {
-            order.order: left
-            for order in problem.orders
-            if (
-                left := sorted(
-                    s
-                    for s in all_steps[order.product]
-                    if order.next_step is None or s >= order.next_step
-                )
-            )
-        }
-        """For the orders that have any left."""
         self.parts: dict[str, list[str]] = {}
         """By order, those that it waits for."""
         for link in problem.links:
             if link.before in self.steps and link.after in self.steps:
                 self.parts.setdefault(link.after, []).append(link.before)
         self._calendars = functools.cache(self._working_times)
+
+    def name_of(self, order: str, batch: int, step: int | None = None) -> str:
+        """As a planner says it. An order of one batch has no number."""
+        name = f"{order} batch {batch}" if batch + len(self.batches.get(order, ())) > 2 else order
+        return name if step is None else f"{name} step {step}"
+
+    def source_of(self, supply: Supply) -> str:
+        """Where a supply comes from, as a planner says it."""
+        if supply.batch:
+            return self.name_of(*supply.batch)
+        return "stock" if supply.kind == "stock" else f"a {supply.kind}"
+
+    def quantity(self, order: str, batch: int) -> float | None:
+        """None if the order has no such batch."""
+        quantities = self.batches.get(order, ())
+        return quantities[batch - 1] if batch <= len(quantities) else None
+
+    def step_after(self, order: str, step: int) -> int | None:
+        steps = self.steps.get(order, ())
+        place = bisect_right(steps, step)
+        return steps[place] if place < len(steps) else None
+
+    def draws(self, order: str, batch: int, step: int | None) -> Sequence[Draw]:
+        return self.allocation.draws.get((order, batch, step), ())
+
+    def deliveries(self, order: str) -> list[Supply]:
+        """What must be there for it to be finished: its batches, or what a sale draws on."""
+        if order in self.allocation.sales:
+            return [draw.supply for draw in self.draws(order, 1, None)]
+        product, batches = self.orders[order].product, enumerate(self.batches[order], 1)
+        return [Supply("batch", product, own, batch=(order, number)) for number, own in batches]
+
+    def not_before(self, name: str) -> float | None:
+        """The earliest start that `max_early` allows the order."""
+        order, most = self.orders[name], self.problem.max_early
+        if most is None or order.due is None or order.next_step is not None:
+            return None
+        return order.due - most
 
     def routes_on(self, product: str, step: int, machine: str) -> list[Route]:
         """The alternatives there, one for each tool. A name's rows hide those of the next name."""
@@ -94,6 +124,8 @@ class InstanceIndex:
     def setup(self, machine: str, before: Before, route: Route) -> Changeovers.Setup:
         """The set-up for a route, after what the machine did last."""
         own = Changeovers.Own(route.product, route.setup_time, route.setup_cost, route.hourly_cost)
+        if before.is_clean:
+            return _NO_RULES.setup(machine, None, own)
         if before.product == route.product and before.step in (None, route.step):
             rows = self.changeovers.rows(machine, route.product, route.product)
             if before.route and before.route.tool != route.tool:

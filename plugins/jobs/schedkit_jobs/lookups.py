@@ -7,15 +7,34 @@ from numpy.typing import NDArray
 
 from schedkit.compiled import Floats, Ints, borrow, inline, kernel, lean
 from schedkit_jobs.data import NOISE, NONE, Data
+from schedkit_jobs.tables import REMAINDER
 
 # Work that must end after a pause, to keep a `max_wait`, leaves this much for afterwards.
 _A_MINUTE = 1 / 60
+# Steps that take no time are kept in their order by this, which no plan shows.
+_NEXT_TO_NOTHING = 1e-11
 
 
 @inline
 def hours_in(operation: Any, mode: Any) -> float:
-    """The working hours of the run. They are never so few that its end passes for its start."""
-    return float(max(mode.hours + mode.pace * operation.quantity, 10 * NOISE))
+    """The working hours of the run."""
+    hours = mode.hours
+    if mode.load_size > 0:
+        hours *= max(np.ceil(operation.quantity / mode.load_size - REMAINDER), 1.0)
+    return float(max(hours + mode.pace * operation.quantity, _NEXT_TO_NOTHING))
+
+
+def hours_of(operations: Any, modes: Any) -> Floats:
+    """`hours_in` for each row of the one with that of the other."""
+    found = np.zeros(len(modes))
+    _hours_of(np.array(operations), np.array(modes), found)
+    return found
+
+
+@kernel
+def _hours_of(operations: Any, modes: Any, found: Floats) -> None:
+    for number in range(len(found)):
+        found[number] = hours_in(operations[number], modes[number])
 
 
 @lean
@@ -49,6 +68,31 @@ def _modes_on(data: Data, machines: Ints, tools: Ints, found: Ints) -> None:
 
 @inline
 def setup_between(data: Data, before: Any, mode: Any) -> tuple[float, float, int]:
+    """The `changeover`, or a `cleaning` in its place where that pays."""
+    hours, cost, forbidden = changeover(data, before, mode)
+    if mode.is_cleaned and cleaning_pays(data, mode, hours, cost, forbidden):
+        (hours, cost), forbidden = cleaning(data, mode), 0
+    return hours, cost, forbidden
+
+
+@inline
+def cleaning(data: Data, mode: Any) -> tuple[float, float]:
+    """The hours and cost of a cleaning, with the mode's own set-up after it."""
+    own = data.machines[mode.machine]
+    cost = own.clean_cost + own.clean_unpriced * mode.run_cost
+    return own.clean_time + mode.setup_time, cost + mode.setup_cost
+
+
+@inline
+def cleaning_pays(data: Data, mode: Any, hours: float, cost: float, forbidden: int) -> bool:
+    """Whether it beats a changeover with those terms in every respect."""
+    own_hours, own_cost = cleaning(data, mode)
+    is_no_worse = own_hours <= hours and own_cost <= cost
+    return bool(forbidden or (is_no_worse and own_hours + own_cost < hours + cost))
+
+
+@inline
+def changeover(data: Data, before: Any, mode: Any) -> tuple[float, float, int]:
     """The hours and cost of the set-up between two modes, and 1 if the pair is forbidden."""
     change = data.changeovers[before.row + mode.column]
     goes_on = before.kind == mode.kind or _is_initial(before, mode)
@@ -72,7 +116,10 @@ def _is_initial(before: Any, mode: Any) -> bool:
 
 
 def setups(data: Data, befores: Any, modes: Any) -> tuple[Floats, Floats, Any, Any]:
-    """For modes by number, which broadcast: hours, costs, if forbidden, and if the tool stays."""
+    """For modes by number, which broadcast: hours, costs, if forbidden, and if the tool stays.
+
+    After NONE comes a cleaning.
+    """
     pairs = np.array(np.broadcast_arrays(befores, modes), np.int64, order="C")
     found = np.zeros((4, *pairs.shape[1:]))
     _setups(data, pairs.reshape(2, -1), found.reshape(4, -1))
@@ -84,8 +131,10 @@ def _setups(whole: Data, pairs: Ints, found: NDArray[np.float64]) -> None:
     data = borrow(whole)
     for at in range(pairs.shape[1]):
         before, mode = data.modes[pairs[0, at]], data.modes[pairs[1, at]]
-        found[0, at], found[1, at], found[2, at] = setup_between(data, before, mode)
+        found[0, at], found[1, at], found[2, at] = changeover(data, before, mode)
         found[3, at] = keeps_tool(before, mode)
+        if pairs[0, at] == NONE:
+            (found[0, at], found[1, at]), found[2, at], found[3, at] = cleaning(data, mode), 0, 0
 
 
 @inline
@@ -116,6 +165,13 @@ def last_moment(data: Data, calendar: int, worked: float) -> float:
     """When work ends that ends after so many working hours."""
     own = data.stretches[_stretch_after(data, calendar, worked - NOISE)]
     return float(min(worked + own.lag, own.closes))
+
+
+@inline
+def next_pause(data: Data, calendar: int, worked: float) -> float:
+    """The working hours at the first pause that work meets from then on."""
+    own = data.stretches[_stretch_after(data, calendar, worked + NOISE)]
+    return float(own.closes - own.lag)
 
 
 @inline

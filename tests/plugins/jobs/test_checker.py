@@ -17,10 +17,12 @@ A, B = {"order": "a", "product": "A"}, {"order": "b", "product": "B"}
 ROWS = ("a", 1, "M1", 0, 1, 3), ("a", 2, "M2", 4, 4, 7), ("b", 1, "M1", 3, 3, 4)
 
 
-def shop(cut=(), weld=(), drill=(), a=(), b=(), **tables):
+def shop(cut=(), weld=(), drill=(), a=(), b=(), m1=(), **tables):
     routes = [CUT | dict(cut), WELD | dict(weld), DRILL | dict(drill)]
     tables.setdefault("resources", [{"resource": "R", "count": 2}])
-    return instance(routes, [A | dict(a), B | dict(b)], ("M1", "M2"), **tables)
+    return instance(
+        routes, [A | dict(a), B | dict(b)], ({"machine": "M1"} | dict(m1), "M2"), **tables
+    )
 
 
 def broken(problem, rows):
@@ -31,7 +33,62 @@ def need(product, step, amount, during):
     return {"product": product, "step": step, "resource": "R", "amount": amount, "during": during}
 
 
+CLEANED = {"clean_every": 3, "clean_time": 1}
+# b follows a cleaning from 3 to 4.
+WITH_CLEANING = (*ROWS[:2], ("b", 1, "M1", 4, 4, 5, None, 3))
+BOUGHT = [{"product": "A"}, {"product": "B"}, {"product": "W", "lead_time": 4.5}]
+
 BREACHES = [
+    ("batch", 1, shop(), (*ROWS, ("b", 1, "M1", 4, 4, 5, None, None, 2))),
+    ("missing", 1, shop(products=[{"product": "A"}, {"product": "B", "batch_size": 0.6}]), ROWS),
+    ("hours", 2, shop(drill={"load_size": 0.4}), ROWS),
+    ("max_early", 2, shop(b={"due": 9}, max_early=4), ROWS),
+    ("min_wait", 1, shop(cut={"min_wait": 3, "overlap": 1}), ROWS),
+    ("max_wait", 1.5, shop(cut={"max_wait": 0, "overlap": 0.5}), ROWS),
+    (
+        "overtaking",
+        0.5,
+        shop(cut={"overlap": 5}),
+        (ROWS[0], ("a", 2, "M2", 0.5, 0.5, 3.5), ROWS[2]),
+    ),
+    (
+        "overtaking",
+        1,
+        shop(cut={"overlap": 5}, weld={"hours": 1}),
+        (ROWS[0], ("a", 2, "M2", 1, 1, 2), ROWS[2]),
+    ),
+    ("blocked", 1.25, shop(cut={"blocks": True, "overlap": 0.25}), ROWS),
+    ("blocked", 1, shop(cut={"blocks": True}, m1=CLEANED), WITH_CLEANING),
+    ("clean_every", 1, shop(m1=CLEANED), ROWS),
+    ("clean_every", 2, shop(m1=CLEANED | {"cleaned_at": -2}), WITH_CLEANING),
+    ("clean_time", 0.5, shop(m1=CLEANED | {"clean_time": 1.5}), WITH_CLEANING),
+    ("cleaning", 1, shop(), WITH_CLEANING),
+    (
+        "downtime",
+        0.5,
+        shop(m1=CLEANED, downtime=[{"machine": "M1", "start": 3, "end": 3.5}]),
+        WITH_CLEANING,
+    ),
+    (
+        "downtime",
+        1,
+        shop(drill={"hours": 0}, downtime=[{"machine": "M1", "start": 3, "end": 5}]),
+        (*ROWS[:2], ("b", 1, "M1", 4, 4, 4)),
+    ),
+    (
+        "material",
+        0.5,
+        shop(
+            products=BOUGHT, materials=[{"product": "A", "step": 2, "material": "W", "quantity": 1}]
+        ),
+        ROWS,
+    ),
+    (
+        "material",
+        3,
+        shop(b={"kind": "stock"}, materials=[{"product": "A", "material": "B", "quantity": 1}]),
+        ROWS,
+    ),
     ("missing", 1, shop(), ROWS[:2]),
     ("step", 1, shop(), (*ROWS, ("b", 1, "M1", 4, 4, 5))),
     ("step", 1, shop(a={"next_step": 2}), ROWS),

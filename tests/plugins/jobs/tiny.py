@@ -22,7 +22,17 @@ def instance(routes, orders, machines=("M1",), **tables):
 
 
 def plan(*rows):
-    names = ("order", "step", "machine", "setup_start", "start", "end", "tool")
+    names = (
+        "order",
+        "step",
+        "machine",
+        "setup_start",
+        "start",
+        "end",
+        "tool",
+        "clean_start",
+        "batch",
+    )
     return JobsPlan.model_validate(
         {"operations": [dict(zip(names, row, strict=False)) for row in rows]}
     )
@@ -124,3 +134,52 @@ def random_instance(seed, count=2, horizon=HORIZON):
             {"machine": maybe("M2", "G"), "start": 5, "end": 6, "pause": True},
         ),
     )
+
+
+def random_process(seed, count=2, horizon=HORIZON):
+    """A `random_instance` with batches, loads, vessels, cleaning and materials.
+
+    A is made from B, and both from W, which is bought. With two orders there are 4 steps at most.
+    """
+    rng, tables = Random(-seed - 1), random_instance(seed, count, horizon).model_dump()
+    routes, orders = tables["routes"], list(tables["orders"][:count])
+
+    def maybe(*values):
+        return rng.choice((None, None, *values))
+
+    timeless = rng.choice(routes)
+    for route in routes:
+        route |= {"overlap": rng.choice((0, 0, 1, 2)), "blocks": rng.random() < 0.5}
+        if route["rate"] is None:
+            route |= rng.choice(({}, {}, {"load_size": 1.5}, {"hours": 2}))
+            route["hours"] *= route is not timeless
+    for machine in tables["machines"]:
+        if rng.random() < 0.4:
+            machine |= {"clean_every": rng.randint(3, 6), "cleaned_at": rng.choice((0, -2, -9))}
+            machine |= rng.choice(
+                ({"clean_time": 1}, {"clean_cost": 1}, {"clean_time": 1, "clean_cost": 4})
+            )
+    first, second = orders[:2]
+    products = {name: {"product": name} for name in "ABW"}
+    products["W"] |= {"initial_stock": rng.choice((0, 0, 2)), "lead_time": maybe(2, 3)}
+    materials = [{"product": "A", "step": maybe(2), "material": "W", "quantity": 1}]
+    materials *= rng.random() < 0.4
+    case = rng.choice(("batches", "stock", "sale", "added", "two"))
+    if case == "batches":
+        products["B"]["batch_size"], second["quantity"] = 4, 6
+    elif case == "two":
+        first["next_step"], second["product"] = None, "A"
+    elif case == "stock":
+        second["kind"] = "stock"
+        orders.append({"order": "S", "product": "B", "kind": "sale", "quantity": 1, "due": 2})
+        materials.append({"product": "A", "step": maybe(2), "material": "B", "quantity": 0.5})
+    elif case == "sale":
+        products["B"] |= {"batch_size": 2, "initial_stock": rng.choice((0, 1, 3))}
+        second |= {"kind": "sale", "quantity": 4, "release": None}
+        tables["links"] = []
+    else:
+        materials.append({"product": "A", "step": maybe(2), "material": "B", "quantity": 1})
+        materials.append({"product": "B", "material": "W", "quantity": 0.5})
+    receipts = [{"product": "W", "arrives": rng.randint(0, 3), "quantity": 1}] * rng.randint(0, 1)
+    tables |= {"products": list(products.values()), "orders": orders, "max_early": maybe(2)}
+    return Jobs.model_validate(tables | {"materials": materials, "receipts": receipts})

@@ -8,7 +8,7 @@ from schedkit import Relaxation
 from schedkit.compiled import Floats, Ints
 from schedkit.timeline import WorkingTime
 from schedkit_jobs.compile import Shop
-from schedkit_jobs.data import END
+from schedkit_jobs.data import END, NONE, owners
 from schedkit_jobs.lookups import setups
 
 _MOST_PAIRS = 2_000_000
@@ -36,7 +36,9 @@ def lower_bound(shop: Shop) -> float:
     heads, finishes = earliest(shop)
     sums = np.cumsum(shop.shortest + shop.least_wait)
     tails = sums[data.jobs["last"][rows["job"]] - 1] - sums + shop.least_wait
-    late = float(rows["late_rate"] @ np.maximum(finishes - rows["due"], 0.0))
+    tails, lasts = np.maximum(tails, 0.0), np.full(len(data.promises), -np.inf)
+    np.maximum.at(lasts, owners(data.promises), finishes[data.members])
+    late = float(data.promises["late_rate"] @ np.maximum(lasts - data.promises["due"], 0.0))
     makespan = max(
         data.least_makespan, finishes.max(), _resource_hours(shop) if data.makespan_rate else 0.0
     )
@@ -60,9 +62,8 @@ def earliest(shop: Shop) -> tuple[Floats, Floats]:
         shop.data.predecessors.tolist(),
     )
     for number, lags in enumerate(rows[["first_predecessor", "last_predecessor"]].tolist()):
-        time = heads[number] = max(
-            [heads[number], *(finishes[own] for own in before[slice(*lags)])]
-        )
+        readies = (max(finishes[own], heads[own]) for own in before[slice(*lags)])
+        time = heads[number] = max([heads[number], *readies])
         ends = (own.ends(own.worked(time) + hours[number]) for own in calendars[pool_of[number]])
         finishes.append(min(ends) + waits[number])
     return np.array(heads), np.array(finishes)
@@ -107,11 +108,15 @@ def _late_in_turn(
 
     That holds at the least rate of any set of orders, so sets of ever higher rates add up.
     """
-    rows = shop.data.operations
-    orders, owners = rows[shop.data.jobs["last"] - 1], rows["job"][members]
-    work = np.bincount(owners, shop.shortest[members], len(orders)) / machines
+    data, orders = shop.data, shop.data.promises
+    # A job's work counts for one of its promises.
+    by_job = np.full(len(data.jobs), NONE)
+    by_job[data.operations["job"][data.members]] = owners(data.promises)
+    members = members[by_job[data.operations["job"][members]] != NONE]
+    own_orders = by_job[data.operations["job"][members]]
+    work = np.bincount(own_orders, shop.shortest[members], len(orders)) / machines
     rest = np.full(len(orders), np.inf)
-    np.minimum.at(rest, owners, tails[members])
+    np.minimum.at(rest, own_orders, tails[members])
     rates = np.unique(orders["late_rate"][(work > 0) & (orders["late_rate"] > 0)])
     total = paid = 0.0
     for rate in rates[:: len(rates) // _MOST_RATES + 1]:
@@ -128,7 +133,7 @@ def _late_in_turn(
 
 
 def _least_setups(shop: Shop) -> float:
-    """Some operation of each kind follows another kind, or is the first on its machine."""
+    """Some operation of each kind is the first on its machine, or after another or a cleaning."""
     data = shop.data
     modes = data.modes[: -len(data.machines)]
     if (np.bincount(modes["machine"]) ** 2).sum() > _MOST_PAIRS:
@@ -138,5 +143,6 @@ def _least_setups(shop: Shop) -> float:
         own = np.flatnonzero(modes["machine"] == machine)
         costs = setups(data, np.append(own, data.machines["mode"][machine])[:, None], own)[1]
         costs[:-1][modes["kind"][own, None] == modes["kind"][own]] = np.inf
-        np.minimum.at(least, modes["kind"][own], costs.min(axis=0))
+        cleaned = np.where(modes["is_cleaned"][own], setups(data, NONE, own)[1], np.inf)
+        np.minimum.at(least, modes["kind"][own], np.minimum(costs.min(axis=0), cleaned))
     return float(least.sum())

@@ -9,16 +9,19 @@ import numpy as np
 
 from schedkit import derived
 from schedkit.compiled import Floats, Ints
+from schedkit.timeline import MachineDowntime
 from schedkit_jobs.checker import JobsEvaluator
 from schedkit_jobs.compile.calendars import compile_calendars, reach_of
 from schedkit_jobs.compile.holds import compile_holds
-from schedkit_jobs.compile.links import circle_in
+from schedkit_jobs.compile.machines import compile_machines
 from schedkit_jobs.compile.modes import Modes
 from schedkit_jobs.compile.operations import Operations
+from schedkit_jobs.compile.promises import Promises
 from schedkit_jobs.compile.setups import compile_setups
-from schedkit_jobs.data import MACHINE, NONE, Data
-from schedkit_jobs.lookups import modes_on
+from schedkit_jobs.data import NONE, TIMES, Data
+from schedkit_jobs.lookups import hours_of, modes_on
 from schedkit_jobs.model import Jobs, JobsPlan
+from schedkit_jobs.reading import read
 
 _TWO_WEEKS = 336.0
 
@@ -33,18 +36,21 @@ class Shop:
         self.until = problem.frozen.until if problem.frozen else 0.0
         """No free work starts before this."""
         self.machines, self.resources = list(index.machines), list(index.counts)
-        past = checker.read(self._frozen)
+        past = read(index, self._frozen)
         costs = checker.evaluate(self._frozen).costs if past.tasks else {}
 
-        operations = Operations(index, past)
+        operations = Operations(past)
         self.keys = operations.keys
-        """Each operation's order and step."""
-        self.circle = circle_in(index.parts)
-        """Orders that each wait for the one before. The data leaves out a link of each circle."""
+        """Each operation's order, batch and step."""
+        self.circle = [index.name_of(*batch) for batch in operations.circle]
+        """Batches that each wait for the one before. The data leaves out a lag of each circle."""
+        promises = Promises(past, operations)
+        self.promised = promises.names
+        """By promise, its order."""
         modes = Modes(index, operations.kinds, past)
         self._operations, self._modes = operations.rows, modes.rows
         capacities = np.array(list(index.counts.values()), float)
-        held = {modes.resources[name]: own for name, own in checker.holds(past.tasks).items()}
+        held = {modes.resources[name]: own for name, own in past.holds().items()}
         holds, fixed_holds = compile_holds(
             modes.hold_sets, modes.hold_set_of, modes.rows, capacities, held
         )
@@ -63,14 +69,8 @@ class Shop:
             self.horizon, latest_floor = self._reach(changeovers, is_linked or len(holds) > 0)
         reach = self.horizon if self.horizon < math.inf else self.until
         self.working_times = list(index.calendars(reach).values())
-        machines = np.zeros(len(self.machines), MACHINE)
+        machines = compile_machines(past, operations, self.working_times, self.until)
         machines["mode"] = modes.edges[-1] + np.arange(len(machines))
-        ends = {task.row.machine: task.work.end for task in past.tasks}
-        machines["mounted"] = [ends.get(name, 0.0) for name in self.machines]
-        machines["ready"] = [
-            own.worked(max(self.until, end))
-            for own, end in zip(self.working_times, machines["mounted"].tolist(), strict=True)
-        ]
         calendars = compile_calendars(self.working_times, self.horizon, machines)
         modes.rows["calendar"] = machines["calendar"][modes.rows["machine"]]
         self.data = Data(
@@ -78,6 +78,9 @@ class Shop:
             jobs=operations.jobs,
             predecessors=operations.predecessors,
             successors=operations.successors,
+            promises=promises.rows,
+            members=promises.members,
+            shares=promises.shares,
             modes=modes.rows,
             holds=holds,
             capacities=capacities,
@@ -87,34 +90,44 @@ class Shop:
             **calendars._asdict(),
             latest_floor=latest_floor,
             makespan_rate=float(problem.makespan_rate),
-            least_makespan=float(max([0.0, *past.finishes.values()])),
-            fixed_cost=float(sum(cost for term, cost in costs.items() if term != "makespan")),
+            least_makespan=promises.least_makespan,
+            fixed_cost=promises.fixed_cost + costs.get("production", 0.0) + costs.get("setup", 0.0),
         )
 
     def _reach(self, changeovers: Any, may_take_turns: bool) -> tuple[float, float]:
         rows, loads = self._operations, np.zeros(len(self.machines))
         setups = self._modes["setup_time"][rows["first_mode"]] + changeovers["time"].max()
+        cleanings = np.array([row.clean_time for row in self._index.machines.values()])
+        setups += self.least(lambda _, mode: cleanings[mode["machine"]])
         spans, counts = self.shortest + setups, rows["last_mode"] - rows["first_mode"]
         for number, (_, mode) in enumerate(self.each_mode()):
             np.add.at(loads, mode["machine"], spans / counts * (number < counts))
-        spans += self._modes["min_wait"][rows["first_mode"]]
+        spans += np.abs(self._modes["min_wait"][rows["first_mode"]])
         # Shared resources, links and limited waits can put any two steps one after the other.
         in_turn = spans.sum() * (may_take_turns or (rows["tied"] != NONE).any())
         hours = loads.max() + np.bincount(rows["job"], spans).max(initial=0.0)
         return reach_of(self._index, rows["release"].max(initial=self.until), hours, in_turn)
 
+    def name_of(self, number: int) -> str:
+        """An operation, as a planner says it."""
+        return self._index.name_of(*self.keys[number])
+
     def stops_for_ever(self, machine: int) -> bool:
         """Whether the stops that are known go on repeating after the `horizon`."""
-        names = (None, *self._index.groups[self.machines[machine]], self.machines[machine])
-        problem = self._index.problem
-        rows = [row for row in problem.downtime if row.repeat and row.machine in names]
-        # A duration drifts against the week and against others, so later gaps may be longer.
-        if any(row.repeat == row.cycle for row in rows) and (rows[1:] or problem.shifts):
-            return False
-        return any(
+        return not self.drifts(machine) and any(
             not row.pause and row.start + max(_TWO_WEEKS, 2 * (row.cycle or 0)) <= self.horizon
-            for row in rows
+            for row in self._repeats(machine)
         )
+
+    def drifts(self, machine: int) -> bool:
+        """Whether downtime repeats out of step with the rest, so that later gaps may be longer."""
+        rows = self._repeats(machine)
+        has_others = bool(rows[1:] or self._index.problem.shifts)
+        return has_others and any(row.repeat == row.cycle for row in rows)
+
+    def _repeats(self, machine: int) -> list[MachineDowntime]:
+        names = (None, *self._index.groups[self.machines[machine]], self.machines[machine])
+        return [row for row in self._index.problem.downtime if row.repeat and row.machine in names]
 
     def each_mode(self) -> Iterator[tuple[Floats, Any]]:
         """Every operation's first mode with its hours, then its second, and so on.
@@ -124,7 +137,7 @@ class Shop:
         rows = self._operations
         for number in range(int((rows["last_mode"] - rows["first_mode"]).max(initial=0))):
             mode = self._modes[np.minimum(rows["first_mode"] + number, rows["last_mode"] - 1)]
-            yield mode["hours"] + mode["pace"] * rows["quantity"], mode
+            yield hours_of(rows, mode), mode
 
     def least(self, measure: Callable[[Floats, Any], Any]) -> Floats:
         """By operation, the least over its modes of a function of the hours and the mode."""
@@ -147,6 +160,19 @@ class Shop:
         return list(zip(self.data.predecessors.tolist(), later.tolist(), strict=True))
 
     @functools.cached_property
+    def links(self) -> list[tuple[int, int]]:
+        """The same for jobs, where any operation of the second waits for the first."""
+        jobs = self._operations["job"].tolist()
+        pairs = dict.fromkeys((jobs[earlier], jobs[later]) for earlier, later in self.lags)
+        return [(earlier, later) for earlier, later in pairs if earlier != later]
+
+    @functools.cached_property
+    def heads(self) -> Ints:
+        """By operation, the first of those that are tied together with it."""
+        is_tied = self._operations["tied"] != NONE
+        return np.maximum.accumulate(np.arange(len(is_tied)) * ~is_tied)
+
+    @functools.cached_property
     def pools(self) -> tuple[Ints, Ints]:
         """Operations whose modes have the same machines: one of each pool, and each one's pool."""
         _, firsts, kinds = np.unique(self._operations["kind"], True, True)
@@ -158,14 +184,16 @@ class Shop:
     def plan_of(self, times: Any) -> JobsPlan:
         """The frozen work, and the operations at their `data.TIMES`."""
         machines, tools = self._modes["machine"][times["mode"]], [*self.resources, None]
-        columns = {
-            "order": [order for order, _ in self.keys],
-            "step": [step for _, step in self.keys],
+        columns: dict[str, list[Any]] = {
+            "order": [order for order, _, _ in self.keys],
+            "batch": [batch for _, batch, _ in self.keys],
+            "step": [step for _, _, step in self.keys],
             "machine": [self.machines[machine] for machine in machines.tolist()],
             "tool": [tools[tool] for tool in self._modes["tool"][times["mode"]].tolist()],
         }
-        for name in ("setup_start", "start", "end"):
+        for name in ("clean_start", "setup_start", "start", "end"):
             columns[name] = np.maximum(np.round(times[name], 9), self.until).tolist()
+        columns["clean_start"] = [t if t < math.inf else None for t in columns["clean_start"]]
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         order = np.lexsort((times["start"], machines)).tolist()
         plan = JobsPlan.model_validate({"operations": [rows[number] for number in order]})
@@ -175,22 +203,27 @@ class Shop:
         both = (*self._frozen.operations, *plan.operations)
         return JobsPlan(operations=tuple(sorted(both, key=lambda row: places[row.machine])))
 
-    def given(self, plan: JobsPlan) -> tuple[Ints, Floats]:
-        """By operation, its mode and start in any plan. NONE and infinity where it has none."""
-        rows = {(row.order, row.step): row for row in plan.operations}
+    def given(self, plan: JobsPlan) -> Any:
+        """Any plan, as `data.TIMES`. An operation that it lacks has mode NONE, at infinity."""
         places, tools = (
             {n: k for k, n in enumerate(own)} for own in (self.machines, self.resources)
         )
-        found = np.array(
-            [
-                (places[row.machine], tools.get(row.tool or "", NONE), row.start)
-                if (row := rows.get(key))
-                else (NONE, NONE, math.inf)
-                for key in self.keys
-            ],
-            float,
-        ).reshape(-1, 3)
-        return modes_on(self.data, found[:, 0], found[:, 1]), found[:, 2].copy()
+        rows = {
+            (row.order, row.batch, row.step): (
+                places[row.machine],
+                tools.get(row.tool or "", NONE),
+                math.inf if row.clean_start is None else row.clean_start,
+                row.setup_start,
+                row.start,
+                row.end,
+            )
+            for row in plan.operations
+        }
+        missing, times = (NONE, NONE, *[math.inf] * 4), np.zeros(len(self.keys), TIMES)
+        found = np.array([rows.get(key, missing) for key in self.keys], float).reshape(-1, 6).T
+        times["clean_start"], times["setup_start"], times["start"], times["end"] = found[2:]
+        times["mode"] = modes_on(self.data, found[0], found[1])
+        return times
 
 
 shop_of = derived(Shop)

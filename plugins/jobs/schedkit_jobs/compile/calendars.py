@@ -35,8 +35,11 @@ def reach_of(
     """
     hours = max(hours, min(in_turn, 500 * _WEEK / _ROOM) / 3)
     once = (row.end for row in index.problem.downtime if not row.repeat)
-    sample = min(max([since, *once]) + 2 * _WEEK, LONGEST_HORIZON)
-    weeks = (own.hours(sample - _WEEK, sample) for own in index.calendars(sample).values())
+    span = max([_WEEK, *(row.cycle or 0.0 for row in index.problem.downtime)])
+    sample = min(max([since, *once]) + 2 * span, LONGEST_HORIZON)
+    weeks = (
+        own.hours(sample - span, sample) * _WEEK / span for own in index.calendars(sample).values()
+    )
     reach = min(sample + _ROOM * hours * _WEEK / max(min(weeks), 8.0), LONGEST_HORIZON)
     return float(reach), float(sample + reach) / 2
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from schedkit_jobs import data
-from schedkit_jobs.checker import Hold
 from schedkit_jobs.data import END, MOUNT, SETUP_START, START
-from schedkit_jobs.model import Need, Route
+from schedkit_jobs.reading import Hold
+from schedkit_jobs.tables import Need, Route
 
 Holds = tuple[tuple[float, int, int, int], ...]
 """Rows of `data.HOLD`."""

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from schedkit_jobs import data
-from schedkit_jobs.checker import Reading
 from schedkit_jobs.compile.holds import Holds, holds_of
 from schedkit_jobs.data import NONE
 from schedkit_jobs.index import InstanceIndex
-from schedkit_jobs.model import Need, Route
+from schedkit_jobs.reading import Reading
+from schedkit_jobs.tables import Need, Route
 
 Kinds = Mapping[tuple[str, int], int]
 """The number of each product and step that is still to be planned."""
@@ -26,6 +26,7 @@ class Modes:
         self._products = {row.product: number for number, row in enumerate(index.problem.products)}
         self._machines = {name: number for number, name in enumerate(index.machines)}
         self.resources = {name: number for number, name in enumerate(index.counts)}
+        self._last_steps = dict(sorted(index.routes))
         self.hold_sets: list[Holds] = [()]
         rows, machines = [], []
         for route, needs, own in self._alternatives():
@@ -37,6 +38,8 @@ class Modes:
         modes["machine"] = np.concatenate([np.zeros(0, int), *machines])
         efficiencies = np.array([row.efficiency for row in index.machines.values()])
         modes["pace"] /= efficiencies[modes["machine"]]
+        is_cleaned = np.array([row.clean_every is not None for row in index.machines.values()])
+        modes["is_cleaned"] = is_cleaned[modes["machine"]]
         order = np.lexsort((modes["machine"], modes["kind"]))
         self.edges = np.searchsorted(modes["kind"][order], np.arange(len(kinds) + 1))
         """Where each kind's begin. The last is where the machines' own begin."""
@@ -65,14 +68,19 @@ class Modes:
 
     def _row(self, route: Route) -> tuple[float, ...]:
         setup_cost = route.setup_time * route.hourly_cost
+        goes_on = route.step < self._last_steps[route.product]
+        overlap = route.overlap * goes_on
         cells = {
             "hours": route.hours,
+            "load_size": route.load_size or 0.0,
             "pace": 1 / route.rate if route.rate else 0.0,
             "run_cost": route.hourly_cost,
             "setup_time": route.setup_time,
             "setup_cost": setup_cost if route.setup_cost is None else route.setup_cost,
-            "min_wait": route.min_wait,
-            "max_wait": math.inf if route.max_wait is None else route.max_wait,
+            "min_wait": route.min_wait - overlap,
+            "max_wait": math.inf if route.max_wait is None else route.max_wait - overlap,
+            "overlap": overlap,
+            "blocks": route.blocks and goes_on,
             "product": self._products[route.product],
             "kind": self._kinds[route.product, route.step],
             "tool": self.resources.get(route.tool or "", NONE),
@@ -90,4 +98,7 @@ class Modes:
             own["kind"] = self._kinds.get((task.product, task.row.step), len(self._kinds))
             own["tool"] = self.resources.get((task.route and task.route.tool) or "", NONE)
             own["product"] = self._products[task.product]
+            own["blocks"], own["overlap"] = (
+                (task.route.blocks, task.route.overlap) if task.route else (0, 0)
+            )
         return states

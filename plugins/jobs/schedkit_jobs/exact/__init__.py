@@ -13,7 +13,8 @@ from schedkit.solvers import solve_cpsat
 from schedkit_jobs.compile import Shop, shop_of
 from schedkit_jobs.data import MOUNT
 from schedkit_jobs.exact.grid import grid_for
-from schedkit_jobs.exact.model import IntervalModel, Scope
+from schedkit_jobs.exact.model import IntervalModel
+from schedkit_jobs.exact.variables import Scope
 from schedkit_jobs.model import Jobs, JobsPlan
 from schedkit_jobs.search.choices import CHOICES, Choice
 from schedkit_jobs.search.queues import QueueSearch
@@ -30,9 +31,8 @@ def beyond(shop: Shop, algorithm: str) -> str | None:
     data, steps, loads = shop.data, shop.data.operations, np.zeros(len(shop.machines))
     if len(steps) > _MOST_STEPS:
         return f"it has {len(steps):,} steps, and the model takes {_MOST_STEPS:,}"
-    setups = (
-        len(data.changeovers) > 1 or (data.modes["setup_time"] + data.modes["setup_cost"]).any()
-    )
+    own = data.modes["setup_time"] + data.modes["setup_cost"] + data.modes["is_cleaned"]
+    setups = len(data.changeovers) > 1 or own.any()
     if algorithm == "exact" and (setups or (data.holds["begins"] == MOUNT).any()):
         for number, (_, mode) in enumerate(shop.each_mode()):
             np.add.at(loads, mode["machine"], number < steps["last_mode"] - steps["first_mode"])
@@ -67,7 +67,7 @@ def solve(run: Run[Jobs, JobsPlan], threads: int) -> None:
     cp.minimize(cp_model.LinearExpr.weighted_sum([variable for _, variable in model.costs], prices))
     answer = solve_cpsat(run, cp, threads=threads)
     if answer.value is not None:
-        search.arrange(*model.read(answer.value))
+        search.arrange(model.read(answer.value))
         run.offer(search.current())
     if not grid.is_exact:
         if run.workers == threads:
@@ -78,7 +78,7 @@ def solve(run: Run[Jobs, JobsPlan], threads: int) -> None:
         run.prove_bound(shop.data.fixed_cost + answer.bound / factor)
     elif answer.proved:
         run.prove_infeasible(
-            "No order of work keeps every deadline, wait, resource and forbidden pair."
+            "No order of work keeps every deadline, wait, resource, cleaning and forbidden pair."
         )
 
 
@@ -109,7 +109,7 @@ def _fragment(
     repair.charge(model.costs)
 
     def decode(value: Callable[[Any], int]) -> JobsPlan:
-        search.arrange(*model.read(value))
+        search.arrange(model.read(value))
         return search.current()
 
     return decode

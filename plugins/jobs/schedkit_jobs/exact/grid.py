@@ -26,7 +26,7 @@ class Grid(NamedTuple):
     """No operation need end later."""
 
     def of(self, hours: float) -> int:
-        return round(min(hours, 4 * self.top) * self.ticks)
+        return round(max(min(hours, 4 * self.top), -4 * self.top) * self.ticks)
 
 
 def grid_for(shop: Shop, last_end: float) -> Grid:
@@ -34,9 +34,10 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
     data, operations, modes = shop.data, shop.data.operations, shop.data.modes
     hours = np.array([own for own, _ in shop.each_mode()])
     columns = [
-        (operations, "release latest due deadline"),
-        (modes, "setup_time min_wait max_wait"),
-        (data.machines, "ready mounted"),
+        (operations, "release latest least_end"),
+        (data.promises, "due deadline"),
+        (modes, "setup_time min_wait max_wait overlap"),
+        (data.machines, "ready mounted clean_until clean_every clean_time"),
         (data.stretches, "opens closes lag"),
         (data.stops, "start end"),
         (data.changeovers, "time"),
@@ -48,7 +49,8 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
     )
     times = times[np.isfinite(times)]
     exact = next((ticks for ticks in _TICKS if _is_whole(times * ticks)), None)
-    ticks = exact or 10.0 ** math.ceil(math.log10(_TICKS_PER_STEP / np.median(shop.shortest)))
+    typical = max(np.median(shop.shortest), 0.1 * shop.shortest.mean(), 1e-3)
+    ticks = exact or 10.0 ** math.ceil(math.log10(_TICKS_PER_STEP / typical))
     amounts = np.append(data.holds["amount"], data.fixed_holds["amount"])
     parts = next((own for own in _PARTS if _is_whole(amounts * own)), None)
     is_exact, parts = bool(exact and parts), parts or _PARTS[-1]
@@ -66,6 +68,8 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
         modes["setup_time"].max()
         + data.changeovers["time"].max(initial=0.0)
         + modes["min_wait"].max()
+        + modes["overlap"].max()
+        + data.machines["clean_time"].max()
     )
     return Grid(
         ticks,

@@ -1,41 +1,55 @@
 """The plan as the floor gets it, with each order's fate and the plant's bottleneck."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from schedkit import Handout
 from schedkit.charts import Cell, Table
-from schedkit_jobs.checker import TOLERANCE, JobsEvaluator, Reading
-from schedkit_jobs.index import InstanceIndex
-from schedkit_jobs.model import Jobs, JobsPlan
-from schedkit_jobs.output.waits import Waits
+from schedkit_jobs.index import InstanceIndex, index_of
+from schedkit_jobs.model import Jobs, JobsPlan, Operation
+from schedkit_jobs.output import materials
+from schedkit_jobs.output.waits import Delay, Waits
+from schedkit_jobs.reading import TOLERANCE, Reading, Task, read
 
-_MOST_CAUSES = 3
+_MOST_CAUSES, _MOST_NAMES = 3, 5
 
 
 def handout(problem: Jobs, plan: JobsPlan) -> Handout[JobsPlan]:
-    checker = JobsEvaluator(problem)
-    index, reading = checker.index, checker.read(plan)
-    operations = tuple(
-        row.model_copy(update={"product": order.product, "quantity": order.quantity, "tool": tool})
-        for row in plan.operations
-        for order, route in [(index.orders[row.order], index.route(row))]
-        for tool in [route.tool if route else row.tool]
-    )
-    waits = Waits(checker, reading)
+    reading = read(index := index_of(problem), plan)
+    tasks, waits = {id(task.row): task for task in reading.tasks}, Waits(reading)
+    operations = tuple(_for_the_floor(reading, tasks[id(row)]) for row in plan.operations)
     late = {
-        name: waits.of(name)
+        name: waits.of(name, _promise(index, name) or 0.0)
         for name, finish in reading.finishes.items()
         if _hours_late(index, name, finish)
     }
-    unmade = len(index.steps) - len(reading.finishes)
-    service = None
-    if any(_promise(index, name) is not None for name in index.steps):
-        service = f"{len(reading.finishes) - len(late):,} of {len(index.steps):,} orders on time"
-        service += f", {unmade:,} never finished" if unmade else ""
-    remarks = [*_bottleneck(index, reading, late), *_remarks(index, reading)]
-    tables = [_orders(index, reading, late)] if index.steps else []
-    return Handout(JobsPlan(operations=operations), service, not unmade, tables, remarks)
+    names = [*index.steps, *index.allocation.sales]
+    added = {order.order for order in index.allocation.added}
+    listed = [name for name in names if name not in added]
+    made, parts = sum(name in reading.finishes for name in listed), []
+    if any(_promise(index, name) is not None for name in listed):
+        parts.append(f"{made - len(late):,} of {len(listed):,} orders on time")
+        parts += [f"{len(listed) - made:,} never finished"] * (made < len(listed))
+    if bought := len(materials.purchases(reading)):
+        parts.append(f"{bought:,} purchase{'s' * (bought > 1)} assumed")
+    remarks = [*_bottleneck(index, reading, late), *_supply_remarks(reading, late)]
+    remarks += _remarks(index, reading)
+    tables = [_orders(reading, names, late), *materials.tables(reading)] if names else []
+    all_made = len(reading.finishes) == len(names)
+    return Handout(
+        JobsPlan(operations=operations), ", ".join(parts) or None, all_made, tables, remarks
+    )
+
+
+def _for_the_floor(reading: Reading, task: Task) -> Operation:
+    quantity, emptied = reading.index.quantity(*task.batch), reading.emptied(task)
+    cells = {
+        "product": task.product,
+        "quantity": quantity and float(f"{quantity:.15g}"),
+        "tool": task.route.tool if task.route else task.row.tool,
+        "emptied": emptied and round(emptied, 9),
+    }
+    return task.row.model_copy(update=cells)
 
 
 def _promise(index: InstanceIndex, name: str) -> float | None:
@@ -48,45 +62,54 @@ def _hours_late(index: InstanceIndex, name: str, finish: float) -> float:
     return finish - due if due is not None and finish > due + TOLERANCE else 0.0
 
 
-def _orders(index: InstanceIndex, reading: Reading, late: dict[str, dict[str, float]]) -> Table:
+def _orders(reading: Reading, names: list[str], late: dict[str, Delay]) -> Table:
     """The latest come first."""
-
-    def cell(time: float | None) -> Cell:
-        if time is None:
-            return None
-        return reading.schedule.when(time) if index.problem.start_date else round(time, 4)
-
+    index, rows = reading.index, list[list[Cell]]()
     hours = {name: _hours_late(index, name, finish) for name, finish in reading.finishes.items()}
-    rows: list[list[Cell]] = []
-    for name in sorted(index.steps, key=lambda name: -hours.get(name, float("inf"))):
-        order, causes = index.orders[name], list(late.get(name, {}).items())[:_MOST_CAUSES]
-        waited = ", ".join(f"{cause} ({wait:,.1f} h)" for cause, wait in causes)
-        times = cell(_promise(index, name)), cell(reading.finishes.get(name))
+    for name in sorted(names, key=lambda name: -hours.get(name, float("inf"))):
+        order, waited = index.orders[name], None
+        if name in late:
+            causes = late[name].longest()[:_MOST_CAUSES]
+            waited = ", ".join(f"{cause} ({wait:,.1f} h)" for cause, wait in causes) or "nothing"
+        times = (_promise(index, name), reading.finishes.get(name))
+        cells = (materials.time_cell(reading, time) for time in times)
         lateness = round(hours[name], 2) if name in hours else None
-        rows.append(
-            [
-                name,
-                order.product,
-                order.quantity,
-                *times,
-                lateness,
-                waited or ("nothing" if name in late else None),
-            ]
-        )
-    return Table(
-        "Orders",
-        ["order", "product", "quantity", "due", "finished", "hours late", "waited for"],
-        rows,
-    )
+        rows.append([name, order.product, order.quantity, *cells, lateness, waited])
+    columns = ["order", "product", "quantity", "due", "finished", "hours late", "waited for"]
+    return Table("Orders", columns, rows)
 
 
-def _bottleneck(
-    index: InstanceIndex, reading: Reading, late: dict[str, dict[str, float]]
-) -> Iterator[str]:
+def _supply_remarks(reading: Reading, late: dict[str, Delay]) -> Iterator[str]:
+    victims = defaultdict[tuple[str, str, float], dict[str, None]](dict)
+    for name, delay in late.items():
+        for supply in delay.arrivals:
+            victims[supply.kind, supply.product, supply.arrives][name] = None
+    worst = sorted(victims.items(), key=lambda pair: -len(pair[1]))
+    for (kind, product, arrives), names in worst[:_MOST_NAMES]:
+        when = reading.schedule.when(arrives)
+        yield f"The {kind} of {product} that arrives at {when} makes {_some(names)} late."
+    if len(worst) > _MOST_NAMES:
+        others = dict.fromkeys(f"a {key[0]} of {key[1]}" for key, _ in worst[_MOST_NAMES:])
+        yield f"Orders are also late for {_some(others)}."
+    unknown = {row.product for row in reading.index.problem.products if row.lead_time is None}
+    if at_once := dict.fromkeys(
+        s.product for s in materials.purchases(reading) if s.product in unknown
+    ):
+        yield f"With no lead_time, purchases of {_some(at_once)} are assumed to be there at hour 0."
+    if added := len(reading.index.allocation.added):
+        yield f"Orders added to make what stock does not cover: {added:,}, named ORDER/PRODUCT."
+
+
+def _some(names: Collection[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(list(names)[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+
+
+def _bottleneck(index: InstanceIndex, reading: Reading, late: dict[str, Delay]) -> Iterator[str]:
     """What late orders wait for longest, a group counting as one; or else the busiest machine."""
     totals = defaultdict[str, float](float)
-    for causes in late.values():
-        for cause, hours in causes.items():
+    for delay in late.values():
+        for cause, hours in delay.longest():
             if cause in index.machines or cause in index.counts:
                 totals[index.names.get(cause, [cause])[-1]] += hours
     if totals:
@@ -95,7 +118,7 @@ def _bottleneck(
         return
     for task in reading.tasks:
         totals[task.row.machine] += reading.schedule.calendar(task.row.machine).hours(
-            task.work.setup_start, task.work.end
+            task.occupies_from, task.work.end
         )
     if len(totals) > 1:
         worst = max(totals, key=totals.__getitem__)
@@ -105,7 +128,10 @@ def _bottleneck(
 def _remarks(index: InstanceIndex, reading: Reading) -> Iterator[str]:
     if index.problem.routes and index.problem.routes[0].run_cost is None:
         yield "With no run_cost, an hour of a machine counts as 1: the cost is in machine hours."
-    if done := len(index.orders) - len(index.steps):
+    empty = [name for name, order in index.orders.items() if not order.quantity]
+    if empty:
+        yield f"Orders with a quantity of 0 are left out: {_some(empty)}."
+    if done := len(index.orders) - len(index.steps) - len(index.allocation.sales) - len(empty):
         yield f"Orders with no step left are left out: {done:,}."
     for task in reading.tasks:
         stops = reading.schedule.downtime[task.row.machine] if task.frozen else ()

@@ -1,66 +1,114 @@
 """What an order waited for."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
+from dataclasses import dataclass, field
 from itertools import pairwise
 
-from schedkit_jobs.checker import TOLERANCE, JobsEvaluator, Reading, Task
+from schedkit_jobs.allocation import Batch, Supply
+from schedkit_jobs.reading import TOLERANCE, Reading, Task
 
 CLOSED = "shifts and downtime"
+
+
+@dataclass
+class Delay:
+    """Why an order was not finished sooner."""
+
+    hours: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """On the clock: by machine, resource, part or material."""
+    arrivals: list[Supply] = field(default_factory=list)
+    """The receipts and purchases that make it late, through whatever is made from them."""
+
+    def longest(self) -> list[tuple[str, float]]:
+        found = (pair for pair in self.hours.items() if pair[1] > TOLERANCE)
+        return sorted(found, key=lambda pair: -pair[1])
 
 
 class Waits:
     """Explains each order's delay in a plan."""
 
-    def __init__(self, checker: JobsEvaluator, reading: Reading) -> None:
-        self._index, self._reading = checker.index, reading
+    def __init__(self, reading: Reading) -> None:
+        self._index, self._reading = reading.index, reading
         self._free_since = {
-            id(later): earlier.work.end
+            id(later): reading.emptied(earlier) or earlier.work.end
             for earlier, later in pairwise(reading.tasks)
             if earlier.row.machine == later.row.machine
         }
         self._let_go: dict[str, list[float]] = {}
         self._taken = defaultdict[int, list[tuple[str, float]]](list)
-        for name, own in checker.holds(reading.tasks).items():
+        for name, own in reading.holds().items():
             self._let_go[name] = sorted(hold.end for hold in own)
             for hold in own:
-                self._taken[id(hold.task)].append(
-                    (name, max(hold.start, hold.task.work.setup_start))
-                )
+                taken = max(hold.start, hold.task.work.setup_start)
+                self._taken[id(hold.task)].append((name, taken))
 
-    def of(self, name: str) -> dict[str, float]:
-        """Clock hours by machine, resource or part, the longest first."""
-        index, reading, hours = self._index, self._reading, defaultdict[str, float](float)
-        ready = max(index.orders[name].release or 0.0, 0.0)
+    def of(self, name: str, due: float) -> Delay:
+        """By its last batch, or by the last supply of a sale."""
+        delay, last = Delay(), max(self._index.deliveries(name), key=self._reading.there_at)
+        if name in self._index.allocation.sales:
+            delay.hours[self._material(last)] += self._reading.there_at(last)
+        elif last.batch:
+            self._add_waits(last.batch, delay.hours)
+        delay.arrivals = self._arrivals(name, due)
+        return delay
+
+    def _material(self, supply: Supply) -> str:
+        return f"{supply.product} from {self._index.source_of(supply)}"
+
+    def _last_supply(self, task: Task) -> tuple[float, Supply | None]:
+        supplies = [draw.supply for draw in self._index.draws(*task.batch, task.row.step)]
+        last = max(supplies, key=self._reading.there_at, default=None)
+        return min(self._reading.there_at(last), task.first_moment) if last else 0.0, last
+
+    def _add_waits(self, batch: Batch, hours: defaultdict[str, float]) -> None:
+        index, reading, name = self._index, self._reading, batch[0]
+        ready = max(index.orders[name].release or 0.0, index.not_before(name) or 0.0, 0.0)
         finish, part = max(
             ((reading.finishes.get(part, 0.0), part) for part in index.parts.get(name, ())),
             default=(0.0, ""),
         )
         if finish > ready:
             hours[f"part {part}"], ready = finish - ready, finish
-        for _, task in sorted(reading.by_order[name].items()):
-            machine, work = task.row.machine, task.work
-            free = min(
-                max(self._free_since.get(id(task), 0.0), ready), max(work.setup_start, ready)
-            )
-            setting_up = max(work.setup_start, ready)
+        for _, task in sorted(reading.by_batch[batch].items()):
+            there, supply = self._last_supply(task)
+            if supply and there > ready:
+                hours[self._material(supply)] += there - ready
+                ready = there
+            machine, setting_up = task.row.machine, max(task.occupies_from, ready)
+            free = min(max(self._free_since.get(id(task), 0.0), ready), setting_up)
             hours[machine] += free - ready + max(task.first_moment - setting_up, 0.0)
             if setting_up > free + TOLERANCE:
                 hours[self._held_up_by(task, free)] += setting_up - free
-            ready = task.finish
-        return dict(
-            sorted(
-                (pair for pair in hours.items() if pair[1] > TOLERANCE), key=lambda pair: -pair[1]
-            )
-        )
+            ready = task.ready
+
+    def _arrivals(self, name: str, due: float) -> list[Supply]:
+        """Those that come too late for the due time, even if no step after them had to wait."""
+        index, reading, found = self._index, self._reading, list[Supply]()
+        waiting = [(one, due) for one in index.deliveries(name)]
+        seen: dict[Batch, float] = {}
+        while waiting:
+            supply, needed = waiting.pop()
+            if reading.there_at(supply) <= max(needed, 0.0) + TOLERANCE:
+                continue
+            if supply.batch is None:
+                found.append(supply)
+            elif needed < seen.get(supply.batch, math.inf):
+                seen[supply.batch] = needed
+                for step, task in sorted(reading.by_batch[supply.batch].items(), reverse=True):
+                    calendar = reading.schedule.calendar(task.row.machine)
+                    hours = calendar.hours(task.work.start, task.work.end)
+                    is_last = task is reading.last_steps.get(supply.batch)
+                    needed -= (task.finish if is_last else task.ready) - task.last_moment
+                    needed = calendar.begins(calendar.worked(needed) - hours)
+                    waiting += [(one, needed) for one, _ in index.draws(*supply.batch, step)]
+        return list(dict.fromkeys(found))
 
     def _held_up_by(self, task: Task, free: float) -> str:
         """Why a free machine did not start: a resource that was let go just before, or else."""
-        calendar, route, start = (
-            self._reading.schedule.calendar(task.row.machine),
-            task.route,
-            task.work.setup_start,
-        )
+        schedule, route, start = self._reading.schedule, task.route, task.occupies_from
+        calendar = schedule.calendar(task.row.machine)
         if calendar.hours(free, start) <= TOLERANCE:
             return CLOSED
         for resource, taken in self._taken[id(task)]:
@@ -68,10 +116,7 @@ class Waits:
             last = bisect_left(ends, taken + TOLERANCE) - 1
             if last >= 0 and calendar.hours(ends[last], taken) <= TOLERANCE:
                 return resource
-        if self._reading.schedule.hours_down(task.row.machine, free, start):
+        if schedule.hours_down(task.row.machine, free, start):
             return CLOSED
-        return (
-            "room for its next step"
-            if route and route.max_wait is not None
-            else "its planned start"
-        )
+        is_tied = route and route.max_wait is not None
+        return "room for its next step" if is_tied else "its planned start"

@@ -3,11 +3,19 @@
 import math
 
 from schedkit.compiled import inline, lean
-from schedkit_jobs.data import END, MOUNT, NONE, SLIVER
-from schedkit_jobs.lookups import hours_in, keeps_tool, last_moment, setup_between, worked_at
+from schedkit_jobs.data import END, MOUNT, NOISE, NONE, SLIVER
+from schedkit_jobs.lookups import (
+    cleaning,
+    hours_in,
+    keeps_tool,
+    last_moment,
+    setup_between,
+    worked_at,
+)
 from schedkit_jobs.search.profiles import last_full, time_of, unbook
-from schedkit_jobs.search.schedule import Schedule, is_operation
-from schedkit_jobs.search.timing import arrival, holds_up, time_operation
+from schedkit_jobs.search.schedule import Schedule, free_after, is_operation
+from schedkit_jobs.search.timing import time_operation
+from schedkit_jobs.search.timing.earliest import arrival, holds_up
 from schedkit_jobs.search.whole import enqueue
 
 SHUNNED = 1e12
@@ -63,9 +71,17 @@ def take_back(schedule: Schedule, place: int, last: int) -> None:
     """Take the end of the sequence, from that place up to the `last`, out of the plan."""
     for at in range(last - 1, place - 1, -1):
         node = schedule.nodes[schedule.sequence[at]]
-        schedule.tails[node.machine] = node.before
-        if node.booked:
-            unbook(schedule, schedule.sequence[at])
+        schedule.tails[node.machine], node.late, node.finish = node.before, 0.0, -math.inf
+        withdraw(schedule, schedule.sequence[at])
+
+
+@inline
+def withdraw(schedule: Schedule, number: int) -> None:
+    """Take back what timing the operation has done to resources, and to other nodes."""
+    if schedule.nodes[number].booked:
+        unbook(schedule, number)
+    if schedule.data.operations[number].holder != NONE:
+        schedule.nodes[schedule.data.operations[number].holder].free = 0.0
 
 
 @inline
@@ -73,17 +89,21 @@ def best_mode(schedule: Schedule, number: int, thrift: float, price: float) -> i
     """The one that ends first, where `thrift` weighs in its hours, and its cost at that price."""
     data, operation = schedule.data, schedule.data.operations[number]
     calendar = home = data.modes[operation.first_mode].calendar
-    ready, chosen, least = arrival(schedule, number, home)[0], operation.first_mode, math.inf
+    ready, chosen, least = arrival(schedule, number, home, FAR)[0], operation.first_mode, math.inf
     for own in range(operation.first_mode, operation.last_mode):
         mode = data.modes[own]
         if mode.calendar != calendar:
-            calendar, ready = mode.calendar, arrival(schedule, number, mode.calendar)[0]
+            calendar, ready = mode.calendar, arrival(schedule, number, mode.calendar, FAR)[0]
         tail = schedule.nodes[schedule.tails[mode.machine]]
         hours = hours_in(operation, mode)
-        if calendar == home and max(ready, tail.end) + hours >= least:
+        if calendar == home and max(ready, free_after(tail)) + hours >= least:
             continue
         setup, cost, is_shunned = setup_between(data, data.modes[tail.mode], mode)
-        end = max(ready, tail.end + setup) + hours
+        end = max(ready, free_after(tail) + setup) + hours
+        if mode.is_cleaned and last_moment(data, calendar, end) > tail.clean_until + NOISE:
+            setup, cost = cleaning(data, mode)
+            end = max(ready, free_after(tail) + setup) + hours
+            is_shunned = mode.setup_time + hours > data.machines[mode.machine].clean_every + NOISE
         if mode.first_hold < mode.last_hold:
             wait = room_from(schedule, own)
             is_shunned += wait == math.inf

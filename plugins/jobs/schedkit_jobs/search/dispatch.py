@@ -15,8 +15,8 @@ from schedkit_jobs.lookups import first_moment, setup_between
 from schedkit_jobs.search.append import SHUNNED, append, room_from, time_in_turn
 from schedkit_jobs.search.rules import Rule, Terms, rule_of
 from schedkit_jobs.search.scales import scales_of
-from schedkit_jobs.search.schedule import Schedule, new_schedule
-from schedkit_jobs.search.timing import ready_at
+from schedkit_jobs.search.schedule import Schedule, finish_of, free_after, new_schedule
+from schedkit_jobs.search.timing.earliest import holds_up, ready_at
 from schedkit_jobs.search.whole import clear, enqueue, read_times
 
 _WAITING = fields("arrival worth wished", "operation")
@@ -34,8 +34,9 @@ class _Dispatch(NamedTuple):
     waiting: Any
     first_seat: Ints
     seats: Any
+    heads: Ints
     awaited: Ints
-    """By operation, how many predecessors are still to be planned. Never 0 for a follower."""
+    """By head, how many lags to it and to those tied to it are open. Never 0 for any other."""
     wakes: Floats
     """By machine, when to look at it next."""
 
@@ -44,8 +45,9 @@ def dispatch(shop: Shop, terms: Terms) -> Any:
     """The plan that the rule gives, as `data.TIMES`."""
     data, (examples, pool_of) = shop.data, shop.pools
     rows, sizes, rule = data.operations, np.bincount(pool_of), rule_of(shop, terms)
-    awaited = (rows["last_predecessor"] - rows["first_predecessor"]).astype(np.int64)
-    awaited[rule.follower[rule.follower != NONE]] = NONE
+    lags = rows["last_predecessor"] - rows["first_predecessor"] - (rows["tied"] != NONE)
+    awaited = np.bincount(shop.heads, lags, len(rows)).astype(np.int64)
+    awaited[rows["tied"] != NONE] = awaited[rule.follower[rule.follower != NONE]] = NONE
     pools = np.zeros(len(sizes), _POOL)
     pools["first"] = pools["last"] = np.cumsum(sizes) - sizes
     seats = sorted(
@@ -62,6 +64,7 @@ def dispatch(shop: Shop, terms: Terms) -> Any:
         np.zeros(len(rows), _WAITING),
         np.searchsorted([seat[0] for seat in seats], np.arange(len(data.machines) + 1)),
         np.array([seat[1:] for seat in seats], _SEAT),
+        heads=shop.heads,
         awaited=awaited,
         wakes=np.full(len(data.machines), np.inf),
     )
@@ -92,7 +95,22 @@ def _dispatch(whole: _Dispatch, times: Any) -> None:
 @lean
 def _free_at(schedule: Schedule, machine: int) -> float:
     tail = schedule.nodes[schedule.tails[machine]]
-    return first_moment(schedule.data, tail.calendar, tail.end)
+    return first_moment(schedule.data, tail.calendar, free_after(tail))
+
+
+@lean
+def _arrival(state: _Dispatch, number: int) -> float:
+    """When a head can start, if those tied to it are not to wait for their materials."""
+    schedule, data = state.schedule, state.schedule.data
+    time, lead = ready_at(schedule, number), 0.0
+    while holds_up(schedule, number + 1):
+        number, lead = number + 1, lead + state.rule.spans[number]
+        operation = data.operations[number]
+        time = max(time, operation.release - lead)
+        for lag in range(operation.first_predecessor, operation.last_predecessor):
+            if data.predecessors[lag] != number - 1:
+                time = max(time, finish_of(schedule, schedule.nodes[data.predecessors[lag]]) - lead)
+    return time
 
 
 @lean
@@ -100,13 +118,13 @@ def _enter(state: _Dispatch, number: int) -> None:
     data, pool = state.schedule.data, state.pools[state.pool_of[number]]
     entry, operation = state.waiting[pool.last], data.operations[number]
     pool.last += 1
-    entry.operation, entry.arrival = number, ready_at(state.schedule, number)
+    entry.operation, entry.arrival = number, _arrival(state, number)
     entry.worth, entry.wished = state.rule.worth[number], state.rule.wished[number]
     # A campaign starts when its machine will not have to wait for any of it.
     member, lead = number, 0.0
     while state.rule.follower[member] != NONE:
         member, lead = state.rule.follower[member], lead + state.rule.spans[member]
-        entry.arrival = max(entry.arrival, ready_at(state.schedule, member) - lead)
+        entry.arrival = max(entry.arrival, _arrival(state, member) - lead)
     for mode in range(operation.first_mode, operation.last_mode):
         machine = data.modes[mode].machine
         if state.wakes[machine] > entry.arrival:
@@ -168,7 +186,8 @@ def _plan(state: _Dispatch, number: int, place: int) -> int:
         member = state.rule.follower[member]
     last = data.operations[number + count - 1]
     for lag in range(last.first_successor, last.last_successor):
-        state.awaited[data.successors[lag]] -= 1
-        if state.awaited[data.successors[lag]] == 0:
-            _enter(state, data.successors[lag])
+        head = state.heads[data.successors[lag]]
+        state.awaited[head] -= 1
+        if state.awaited[head] == 0:
+            _enter(state, head)
     return planned

@@ -16,6 +16,8 @@ class Kind(IntEnum):
     CRITICAL = 9
     REFRESH = 10
     SPLICE = 11
+    CLEAN = 12
+    REINSERT = 13
 
 
 NAMES = [kind.name.lower().replace("_", " ") for kind in Kind]

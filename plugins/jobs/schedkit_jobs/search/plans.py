@@ -19,8 +19,7 @@ def first_plan(shop: Shop) -> JobsPlan:
     """The best of earliest due date, apparent tardiness cost with set-ups, and campaigns."""
     search, found = QueueSearch(shop), []
     for terms in _RULES:
-        times = dispatch(shop, terms)
-        search.arrange(times["mode"], times["start"])
+        search.arrange(dispatch(shop, terms))
         found.append((search.rank, search.times()))
     return shop.plan_of(min(found, key=lambda pair: pair[0])[1])
 
@@ -29,13 +28,13 @@ def crossover(shop: Shop, mother: JobsPlan, father: JobsPlan, rng: Random) -> Jo
     """A child keeps its mother's plan up to some time, and goes on in its father's order."""
     if not shop.keys:
         return mother
-    (her_modes, her_starts), (his_modes, his_starts) = shop.given(mother), shop.given(father)
-    cut, is_tied = rng.choice(her_starts.tolist()), shop.data.operations["tied"] >= 0
-    # Operations with a limited wait between them come from one parent.
-    is_hers = her_starts[np.maximum.accumulate(np.arange(len(is_tied)) * ~is_tied)] < cut
-    starts = np.where(is_hers, her_starts, his_starts + her_starts[is_hers].max(initial=0.0) + 1)
+    hers, child = shop.given(mother), shop.given(father)
+    # Operations that are tied together come from one parent.
+    is_hers = hers["start"][shop.heads] < rng.choice(hers["start"].tolist())
+    child["start"] += hers["start"][is_hers].max(initial=0.0) + 1
+    child[is_hers] = hers[is_hers]
     search = QueueSearch(shop)
-    search.arrange(np.where(is_hers, her_modes, his_modes), starts, keep_times=False)
+    search.arrange(child, keep_times=False)
     return search.current()
 
 
@@ -47,6 +46,5 @@ def polish(shop: Shop, plan: JobsPlan, seconds: float) -> JobsPlan:
     for _ in range(_ROUNDS):
         if time.monotonic() < stop:
             search.walk(np.zeros(_MOVES))
-    times = search.times()
-    search.arrange(times["mode"], times["start"])
+    search.arrange(search.times())
     return search.current()

@@ -3,15 +3,15 @@
 import math
 
 from schedkit.compiled import inline, lean
-from schedkit_jobs.data import END, MOUNT, NOISE, NONE, SETUP_START, SLIVER, START
-from schedkit_jobs.lookups import first_moment, keeps_tool, last_moment
-from schedkit_jobs.search.schedule import Schedule, is_operation, start_of
+from schedkit_jobs.data import END, INSTANT, MOUNT, NOISE, NONE, SLIVER, START
+from schedkit_jobs.lookups import first_moment, keeps_tool
+from schedkit_jobs.search.schedule import Schedule, clock_end, is_operation, own_setup, start_of
 
 
 @inline
 def stays_mounted(schedule: Schedule, number: int) -> bool:
     node, modes = schedule.nodes[number], schedule.data.modes
-    return keeps_tool(modes[schedule.nodes[node.before].mode], modes[node.mode])
+    return keeps_tool(modes[schedule.nodes[node.before].mode], modes[node.mode]) and not node.cleans
 
 
 @inline
@@ -23,17 +23,18 @@ def time_of(schedule: Schedule, number: int, event: int) -> float:
             return float(data.machines[node.machine].mounted)
         node, event = schedule.nodes[node.before], END
     if event == END:
-        return last_moment(data, node.calendar, node.end)
-    return first_moment(data, node.calendar, start_of(node) - node.setup * (event < START))
+        return clock_end(schedule, node)
+    return first_moment(
+        data, node.calendar, start_of(node) - own_setup(schedule, node) * (event < START)
+    )
 
 
 @inline
 def is_void(schedule: Schedule, number: int, hold: int) -> bool:
-    """Whether it is held during a set-up alone, and there is none."""
-    own = schedule.data.holds[hold]
-    return bool(
-        schedule.nodes[number].setup == 0 and own.begins == SETUP_START and own.ends == START
-    )
+    """Whether it lasts no time, since the set-up or the run takes none. No tool stays mounted."""
+    own, node = schedule.data.holds[hold], schedule.nodes[number]
+    has_setup = own.begins < START <= own.ends and own_setup(schedule, node) > 0
+    return not (has_setup or (own.ends == END and node.hours >= INSTANT))
 
 
 @lean

@@ -80,10 +80,9 @@ def _campaigns(shop: Shop, terms: Terms, wished: Floats, spans: Floats) -> Ints:
 def _pairs(shop: Shop, terms: Terms, spans: Floats) -> list[tuple[int, int]]:
     """Each job that joins a campaign, after the job that it follows."""
     rows, jobs = shop.data.operations, shop.data.jobs
-    heads, ends = rows[jobs["first"]], rows[jobs["last"] - 1]
+    heads = rows[jobs["first"]]
     # Jobs with links could wait for each other in a circle.
-    is_free = heads["first_predecessor"] == heads["last_predecessor"]
-    is_free &= (ends["first_successor"] == ends["last_successor"]) & (terms.reach > 0)
+    is_free = ~np.isin(np.arange(len(jobs)), shop.links) & (terms.reach > 0)
     order = np.lexsort((heads["wished"], heads["kind"]))
     listed, lengths = heads[["kind", "wished", "release"]].tolist(), np.bincount(rows["job"], spans)
     leading, opens, closes, before, pairs = NONE, 0.0, 0.0, NONE, []

@@ -7,6 +7,7 @@ import numpy as np
 
 from schedkit.compiled import Floats
 from schedkit_jobs.compile import Shop
+from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import setups
 
 _PAIRS = 4000
@@ -25,6 +26,8 @@ class Scales(NamedTuple):
     """The cost of a typical set-up, with its hours at that price."""
     move: float = 1.0
     """What a typical move changes."""
+    cleaning_effort: float = 0.0
+    """As `setup_effort`, for a cleaning. It is above 0 wherever a machine is cleaned."""
 
 
 @functools.lru_cache(maxsize=1)
@@ -34,6 +37,7 @@ def scales_of(shop: Shop) -> Scales:
         return Scales()
     modes = data.modes[: -len(data.machines)]
     hours = float(np.mean(shop.shortest))
+    hours = hours if hours > NOISE else 1.0
     span = hours * float(np.mean(data.calendars["stretching"][modes["calendar"]]))
     spread = sum(np.mean(own * mode["run_cost"]) for own, mode in shop.each_mode())
     spread /= (operations["last_mode"] - operations["first_mode"]).max()
@@ -43,7 +47,9 @@ def scales_of(shop: Shop) -> Scales:
     setup_time, setup_cost = _typical_setup(shop)
     move = float(setup_cost + spread + price * (setup_time + span)) or 1.0
     price = price or 0.1 * move / (span + setup_time)
-    return Scales(hours, span, price, setup_cost + price * setup_time, move)
+    times, costs, _, _ = setups(data, NONE, np.flatnonzero(modes["is_cleaned"]))
+    cleaning = max(float(np.mean(costs + price * times)), 1e-3 * move) if len(costs) else 0.0
+    return Scales(hours, span, price, setup_cost + price * setup_time, move, cleaning)
 
 
 def _typical_setup(shop: Shop) -> tuple[float, float]:

@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from schedkit.compiled import Floats, Ints, Walker, fields, inline, record
-from schedkit_jobs.data import NONE, Data
-from schedkit_jobs.lookups import first_moment, hours_in, last_moment, setup_between
+from schedkit_jobs.data import INSTANT, NONE, Data
+from schedkit_jobs.lookups import cleaning, first_moment, hours_in, last_moment, setup_between
 
 # `end` and `floor`, which is a least start, are in working hours. `cost` is of set-up and run.
 # `cause` is the node that it waits for, `stop` the first one after it, and `booked` the number of
 # its holds that are booked. If it `clashes` it breaks a rule by its timing, and holds nothing.
-# The last line of each half is for the move at hand.
+# If it `cleans`, its `setup` includes that, and work after it must end by `clean_until`. If it
+# blocks, its next step says when the machine is `free`, in working hours. `finish` is as it was
+# last priced. The fields from `shift`, `entry` and `edited` on are for the move at hand.
 NODE = fields(
-    "key end hours setup cost wait floor late excess shift open forecast",
-    "mode machine calendar before after stop cause forbidden booked blocked clashes "
-    "entry edited queued next_queued visits raised",
+    "key end free hours setup cost wait floor late excess finish clean_until shift open forecast",
+    "mode machine calendar before after stop cause booked entry next_queued visits raised",
+    "forbidden blocked clashes cleans edited queued",
 )
 # The start or end of a booking, in its resource's list by time. `level` is held until the next.
 EVENT = fields("time level amount", "previous next owner resource")
@@ -28,10 +30,12 @@ EVENT = fields("time level amount", "previous next owner resource")
 DUAL = fields("price onward", "parent children")
 # The `makespan`, the `last` node and the `clashes` are of the current plan, the rest of the move.
 # A node may be put off `patience` times, if its key is `lowest` or higher. With `may_bump` it takes
-# resources from nodes with higher keys, but with `fills_gaps` not for a set-up.
+# resources from nodes with higher keys, but with `fills_gaps` not for a set-up. With
+# `keeps_cleanings` they stay where they are if they can. `recleaning` is what their changes cost.
 TALLY = fields(
-    "makespan cost excess penalty next_makespan estimate",
-    "last clashes patience may_bump fills_gaps lowest next_last journaled edited queued cursor",
+    "makespan cost excess penalty next_makespan estimate recleaning",
+    "last clashes patience may_bump fills_gaps keeps_cleanings lowest next_last journaled edited "
+    "queued cursor",
 )
 
 
@@ -98,9 +102,41 @@ def clock_start(schedule: Schedule, node: Any) -> float:
 
 
 @inline
+def clock_end(schedule: Schedule, node: Any) -> float:
+    # A step that takes no time would otherwise end before a pause, and start after it.
+    if node.hours < INSTANT:
+        return clock_start(schedule, node)
+    return last_moment(schedule.data, node.calendar, node.end)
+
+
+@inline
 def finish_of(schedule: Schedule, node: Any) -> float:
     """On the clock."""
-    return float(last_moment(schedule.data, node.calendar, node.end) + node.wait)
+    return float(clock_end(schedule, node) + node.wait)
+
+
+@inline
+def free_after(node: Any) -> float:
+    """When its machine may take the next, in working hours."""
+    return float(max(node.end, node.free))
+
+
+@inline
+def leaver_of(schedule: Schedule, number: int) -> int:
+    """The operation whose start empties the node's machine: the node itself, unless it blocks."""
+    node = schedule.nodes[number]
+    if not schedule.data.modes[node.mode].blocks:
+        return number
+    if is_operation(schedule, number):
+        return number + 1
+    leaver: int = schedule.data.machines[node.machine].leaver
+    return number if leaver == NONE else leaver
+
+
+@inline
+def is_late(schedule: Schedule, number: int) -> bool:
+    operation = schedule.data.operations[number]
+    return bool(schedule.nodes[number].finish > operation.due and operation.late_rate > 0)
 
 
 @inline
@@ -109,7 +145,8 @@ def assign(schedule: Schedule, number: int, mode: int) -> None:
     node, own = schedule.nodes[number], schedule.data.modes[mode]
     node.mode, node.machine, node.calendar = mode, own.machine, own.calendar
     node.hours, node.wait = hours_in(schedule.data.operations[number], own), own.min_wait
-    node.floor = 0.0
+    node.floor = node.free = 0.0
+    node.cleans = 0
 
 
 @inline
@@ -117,7 +154,21 @@ def link(schedule: Schedule, before: int, number: int) -> None:
     """Have an operation follow a node on its machine, with the set-up that this takes."""
     node, other, modes = schedule.nodes[number], schedule.nodes[before], schedule.data.modes
     node.before, other.after = before, number
-    node.setup, cost, node.forbidden = setup_between(
-        schedule.data, modes[other.mode], modes[node.mode]
-    )
-    node.cost = cost + node.hours * modes[node.mode].run_cost
+    hours, cost, forbidden = setup_between(schedule.data, modes[other.mode], modes[node.mode])
+    if node.cleans:
+        hours, cost = cleaning(schedule.data, modes[node.mode])
+    set_up(schedule, node, hours, cost, forbidden)
+    if other.free > 0 and schedule.data.operations[number].holder == before:
+        other.free = 0.0
+
+
+@inline
+def set_up(schedule: Schedule, node: Any, hours: float, cost: float, forbidden: int) -> None:
+    node.setup, node.forbidden = hours, forbidden
+    node.cost = cost + node.hours * schedule.data.modes[node.mode].run_cost
+
+
+@inline
+def own_setup(schedule: Schedule, node: Any) -> float:
+    """The hours of its set-up, less a cleaning."""
+    return float(schedule.data.modes[node.mode].setup_time if node.cleans else node.setup)

@@ -6,14 +6,16 @@ the rest. Lateness is convex, so but for pauses and resources that estimate errs
 """
 
 import math
+from typing import Any
 
 from schedkit.compiled import NO_MOVE, lean, priced
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import last_moment
 from schedkit_jobs.search.journal import as_it_was, commit, pop, touch, wake
 from schedkit_jobs.search.profiles import stays_mounted, unbook
-from schedkit_jobs.search.schedule import Schedule, finish_of, is_operation, start_of
-from schedkit_jobs.search.timing import holds_up, price, ready_after, time_alone, time_operation
+from schedkit_jobs.search.schedule import Schedule, finish_of, is_operation, leaver_of, start_of
+from schedkit_jobs.search.timing import price, time_operation
+from schedkit_jobs.search.timing.earliest import holds_up, ready_after, time_alone
 
 
 @lean
@@ -28,7 +30,7 @@ def edit(schedule: Schedule, number: int) -> None:
 def settle(schedule: Schedule, limit: float) -> float:
     """The move's delta, or NO_MOVE as soon as its estimate exceeds `limit`."""
     nodes, tally = schedule.nodes, schedule.tally
-    tally.cost = tally.excess = tally.penalty = tally.estimate = 0.0
+    tally.cost = tally.excess = tally.penalty = tally.estimate = tally.recleaning = 0.0
     tally.next_makespan, tally.next_last = tally.makespan, tally.last
     for entry in range(tally.journaled):
         tally.cost += nodes[schedule.journal[entry]].cost - schedule.copies[entry].cost
@@ -44,7 +46,8 @@ def settle(schedule: Schedule, limit: float) -> float:
     is_retried = tally.clashes == 0
     while tally.queued:
         _retime(schedule, pop(schedule))
-        if tally.cost + tally.penalty + tally.estimate > limit:
+        # A cleaning that was added may yet spare a later one.
+        if tally.cost + tally.penalty + tally.estimate - max(tally.recleaning, 0.0) > limit:
             return NO_MOVE
         if not tally.queued and not is_retried:
             is_retried = True
@@ -94,6 +97,14 @@ def _retry_clashes(schedule: Schedule) -> None:
 def _retime(schedule: Schedule, number: int) -> None:
     node, tally = schedule.nodes[number], schedule.tally
     is_first, was, booked = node.visits == 0, node.end, node.booked
+    holder, was_free = schedule.data.operations[number].holder, 0.0
+    if holder != NONE:
+        if is_first and _lets_go_first(schedule, number, holder):
+            return
+        was_free = touch(schedule, holder).free
+    if is_first and schedule.nodes[node.before].free > 0:
+        _forget_later_leaver(schedule, node)
+    cost, clean_until = node.cost, node.clean_until
     if is_first and node.raised == 0 and not holds_up(schedule, number + 1):
         node.floor = 0.0
     node.visits += 1
@@ -102,6 +113,13 @@ def _retime(schedule: Schedule, number: int) -> None:
     if booked:
         _let_go(schedule, number)
     back, floor = time_operation(schedule, number)
+    if node.cost != cost:
+        tally.cost += node.cost - cost
+        tally.recleaning += node.cost - cost
+    if node.clean_until != clean_until and is_operation(schedule, node.after):
+        wake(schedule, node.after)
+    if holder != NONE and schedule.nodes[holder].free != was_free:
+        _wake_next_in_vessel(schedule, number, holder)
     finish = _reprice(schedule, number, is_first)
     if finish > tally.next_makespan and tally.next_last != NONE:
         tally.next_makespan, tally.next_last = finish, number
@@ -109,12 +127,42 @@ def _retime(schedule: Schedule, number: int) -> None:
         tally.next_last = NONE
     if back != NONE:
         other = touch(schedule, back)
-        other.raised += floor > other.floor
+        other.raised += floor >= other.floor
         other.floor = floor
         wake(schedule, back)
         wake(schedule, number)
     if node.end != was or (node.edited and is_first):
         _wake_followers(schedule, number)
+
+
+@lean
+def _forget_later_leaver(schedule: Schedule, node: Any) -> None:
+    """Batches that swap machines wait for each other, so neither would ever start sooner."""
+    leaver = leaver_of(schedule, node.before)
+    if schedule.nodes[leaver].key > node.key:
+        touch(schedule, node.before).free = 0.0
+        wake(schedule, leaver)
+
+
+@lean
+def _lets_go_first(schedule: Schedule, number: int, holder: int) -> bool:
+    """For the same reason, what follows the holder is timed afresh first, if its key is lower."""
+    held = schedule.nodes[holder]
+    after = schedule.nodes[held.after]
+    if held.free <= held.end or after.key >= schedule.nodes[number].key or after.visits:
+        return False
+    wake(schedule, held.after)
+    wake(schedule, number)
+    return True
+
+
+@lean
+def _wake_next_in_vessel(schedule: Schedule, number: int, holder: int) -> None:
+    held = schedule.nodes[holder]
+    after = schedule.nodes[held.after]
+    is_bound = after.cause == number or start_of(after) - after.setup < held.free
+    if is_bound and is_operation(schedule, held.after) and after.key > schedule.nodes[number].key:
+        wake(schedule, held.after)
 
 
 @lean
@@ -181,7 +229,7 @@ def _wake_followers(schedule: Schedule, number: int) -> None:
         other = data.successors[lag]
         after = nodes[other]
         is_bound = after.cause == number or data.operations[other].tied == number
-        if is_bound or start_of(after) < ready_after(schedule, node, after.calendar):
+        if is_bound or start_of(after) < ready_after(schedule, node, after.calendar, after.hours):
             wake(schedule, other)
 
 

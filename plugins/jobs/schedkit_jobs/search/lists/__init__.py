@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from schedkit.compiled import CompiledState, Ints, new_walker, record
+from schedkit.compiled import CompiledState, Floats, Ints, new_walker, record
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import NONE, TIMES, Data
+from schedkit_jobs.lookups import hours_of
 from schedkit_jobs.model import JobsPlan
 from schedkit_jobs.search.kinds import NAMES, Kind
 from schedkit_jobs.search.lists import steps
 from schedkit_jobs.search.lists.nominal import mirrored, nominal
 from schedkit_jobs.search.lists.screens import measure_arcs
 from schedkit_jobs.search.lists.state import ARC, LOAD, PLACE, STATUS, Lists
-from schedkit_jobs.search.queues import completed
+from schedkit_jobs.search.queues import completed, rising
 from schedkit_jobs.search.scales import scales_of
 from schedkit_jobs.search.schedule import new_schedule
 
@@ -74,13 +75,11 @@ class ListSearch(CompiledState[JobsPlan]):
 
     def encode(self, solution: JobsPlan) -> float:
         state, data = self.state, self._shop.data
-        modes, starts = completed(self._shop, *self._shop.given(solution))
-        keys = starts[data.jobs["first"]]
+        times, links = completed(self._shop, self._shop.given(solution)), self._shop.links
+        keys = rising(times["start"][data.jobs["first"]], links)
         if state.backwards:
-            lasts, own = data.jobs["last"] - 1, data.modes[modes]
-            hours = own["hours"] + own["pace"] * data.operations["quantity"]
-            ends = starts + hours * data.calendars["stretching"][own["calendar"]]
-            keys = -completed(self._shop, modes, ends)[1][lasts][::-1]
+            ends = times["start"] + _spans(data, times["mode"])
+            keys = -rising(ends[data.jobs["last"] - 1], links)[::-1]
         state.best[:] = np.append(len(keys), np.argsort(keys, kind="stable"))
         cost, self.excess[0] = steps.decode(state, state.best, np.zeros(0, TIMES), True)
         return cost
@@ -126,25 +125,34 @@ def _new_state(data: Data, shares: list[float]) -> Lists:
     )
 
 
+def _spans(data: Data, modes: Ints) -> Floats:
+    """By operation, its hours in that mode, with pauses spread evenly."""
+    own = data.modes[modes]
+    spans: Floats = hours_of(data.operations, own) * data.calendars["stretching"][own["calendar"]]
+    return spans
+
+
 def _with_loads(state: Lists, data: Data) -> Lists:
-    rows, modes = data.operations, data.modes[data.operations["first_mode"]]
+    rows = data.operations
     if (rows["last_mode"] > rows["first_mode"] + 1).any():
         return state
-    loads, hours = np.zeros(len(rows), LOAD), modes["hours"] + modes["pace"] * rows["quantity"]
-    loads["span"] = hours * data.calendars["stretching"][modes["calendar"]]
-    loads["machine"] = modes["machine"]
+    loads = np.zeros(len(rows), LOAD)
+    loads["span"] = _spans(data, rows["first_mode"])
+    loads["machine"] = data.modes["machine"][rows["first_mode"]]
     return state._replace(
         loads=loads, fronts=np.zeros((len(data.jobs) + 2, len(data.machines) + 2))
     )
 
 
 def _stages(data: Data) -> Ints:
-    """An operation's is one more than its predecessors', unless it is tied."""
-    stages, before = list[int](), data.predecessors.tolist()
+    """An operation's is one more than its predecessors'. Those tied together share the highest."""
+    stages, before, head = list[int](), data.predecessors.tolist(), 0
     for first, last, tied in data.operations[
         ["first_predecessor", "last_predecessor", "tied"]
     ].tolist():
-        stages.append(max((stages[own] + (tied == NONE) for own in before[first:last]), default=0))
+        head = len(stages) if tied == NONE else head
+        stage = max((stages[own] + (own != tied) for own in before[first:last]), default=0)
+        stages[head:] = [stage] * (len(stages) - head + 1)
     return np.array(stages, np.int64)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from schedkit.compiled import Ints, lean
+from schedkit_jobs.data import NOISE
 from schedkit_jobs.search.append import append, take_back, time_in_turn
 from schedkit_jobs.search.lists.state import Lists
 from schedkit_jobs.search.schedule import Schedule, finish_of
@@ -84,7 +85,7 @@ def turn_round(lists: Lists, sums: Any) -> None:
     for place in range(count):
         number, at = draft.sequence[count - 1 - place], place
         # Only resources need more than the order on each machine, and sorting takes time.
-        while len(draft.data.holds) and at > 0 and ends[at - 1] < draft.nodes[number].end:
+        while len(draft.data.holds) and at > 0 and ends[at - 1] < draft.nodes[number].end - NOISE:
             order[at], ends[at] = order[at - 1], ends[at - 1]
             at -= 1
         order[at], ends[at] = number, draft.nodes[number].end

@@ -4,11 +4,14 @@ import numpy as np
 
 from schedkit.compiled import Ints
 from schedkit_jobs.compile import Shop
-from schedkit_jobs.data import NONE, Data
+from schedkit_jobs.data import NONE, Data, add_lags
 
 
 def nominal(shop: Shop) -> Data:
-    """With no dates, stops or frozen work. Machines never pause, but are slower to match."""
+    """With no dates, stops, cleanings or frozen work, and all of a job's waits at its start.
+
+    Machines never pause, but are slower to match.
+    """
     data = shop.data
     operations, modes, machines = data.operations.copy(), data.modes.copy(), data.machines.copy()
     stretching, changeovers = (
@@ -20,11 +23,24 @@ def nominal(shop: Shop) -> Data:
     modes["run_cost"] /= stretching
     for name in ("time", "unpriced"):
         changeovers[name] *= stretching.mean()
-    operations["release"] = operations["late_rate"] = modes["calendar"] = 0
+    operations[["release", "least_end", "late_rate", "first_share", "last_share"]] = 0
+    operations["holder"][operations["holder"] >= len(operations)] = machines["leaver"] = NONE
+    modes[["calendar", "is_cleaned"]] = 0
+    inner, links = (
+        np.flatnonzero(operations["is_last"] == 0),
+        np.array(shop.links, int).reshape(-1, 2),
+    )
+    predecessors, successors = add_lags(
+        operations,
+        np.append(inner, data.jobs["last"][links[:, 0]] - 1),
+        np.append(inner + 1, data.jobs["first"][links[:, 1]]),
+    )
     operations["latest"] = operations["due"] = operations["deadline"] = np.inf
     machines[["ready", "mounted", "calendar", "first_stop", "last_stop"]] = 0
     return data._replace(
         operations=operations,
+        predecessors=predecessors,
+        successors=successors,
         modes=modes,
         machines=machines,
         changeovers=changeovers,
@@ -39,7 +55,10 @@ def nominal(shop: Shop) -> Data:
 
 
 def mirrored(shop: Shop) -> Data:
-    """The `nominal` shop with time running backwards. Operations and jobs count from the last."""
+    """The `nominal` shop with time running backwards. Operations and jobs count from the last.
+
+    Nothing blocks in it.
+    """
     data, count = nominal(shop), len(shop.keys)
     old, modes, jobs = data.operations[::-1], data.modes, data.jobs[::-1].copy()
     jobs["first"], jobs["last"] = count - jobs["last"], count - jobs["first"]
@@ -48,6 +67,7 @@ def mirrored(shop: Shop) -> Data:
         rows[f"first_{ours}"] = lags - old[f"last_{theirs}"]
         rows[f"last_{ours}"] = lags - old[f"first_{theirs}"]
     rows["job"], rows["is_last"], rows["tied"] = len(jobs) - 1 - old["job"], 0, NONE
+    rows["holder"], modes["blocks"] = NONE, 0
     rows["is_last"][jobs["last"] - 1] = 1
     rows["tied"][1:] = np.where(old["tied"][:-1] == NONE, NONE, np.arange(count - 1))
     # The wait after an operation now comes before it.

@@ -111,11 +111,22 @@ def _justify(lists: Lists) -> None:
         if lists.backwards:
             last = schedule.data.jobs[len(keys) - 1 - job].last - 1
             key = -finish_of(schedule, schedule.nodes[last])
-        while at > 0 and keys[at - 1] > key:
+        # A job may start before a material that its later steps need.
+        while at > 0 and keys[at - 1] > key and not _waits_for(lists, job, proposed[at]):
             keys[at], proposed[at + 1], at = keys[at - 1], proposed[at], at - 1
         keys[at], proposed[at + 1] = key, job
     set_keys(lists.walker, proposed[1], proposed[1])
     _decode(lists, math.inf)
+
+
+@lean
+def _waits_for(lists: Lists, job: int, other: int) -> bool:
+    data = lists.draft.data
+    last = data.operations[data.jobs[other].last - 1]
+    for lag in range(last.first_successor, last.last_successor):
+        if data.operations[data.successors[lag]].job == job:
+            return True
+    return False
 
 
 @lean

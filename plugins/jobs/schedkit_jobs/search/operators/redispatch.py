@@ -26,8 +26,7 @@ class Redispatch:
         for turn in range(_TRIES):
             family = turn % 2 if turn % 4 < 2 else rules.index(min(rules))
             terms = Terms(*(term * math.exp(run.rng.gauss(0.0, 0.4)) for term in rules[family][1]))
-            times = dispatch(search.shop, terms)
-            search.arrange(times["mode"], times["start"])
+            search.arrange(dispatch(search.shop, terms))
             run.spend(search.size)
             rules[family] = min(rules[family], (search.rank, terms))
             if search.rank < least:

@@ -56,6 +56,7 @@ class CriticalPath:
         )
         status = self._search.status
         status["best_excess"], status["span"] = math.inf, scales_of(shop).span
+        status["withdraws"] = len(shop.data.holds) > 0 or shop.data.modes["blocks"].any()
         status["rate"] = shop.data.makespan_rate or scales_of(shop).hour_price
 
     def __call__(

@@ -8,13 +8,13 @@ from schedkit.compiled import (
 )
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import first_moment, worked_at
-from schedkit_jobs.search.append import time_in_turn
+from schedkit_jobs.search.append import time_in_turn, withdraw
 from schedkit_jobs.search.path.state import PathSearch, ban_of
-from schedkit_jobs.search.profiles import unbook
 from schedkit_jobs.search.schedule import (
     Schedule,
     assign,
     finish_of,
+    is_late,
     is_operation,
     link,
 )
@@ -88,8 +88,8 @@ def time_from(search: PathSearch, first: int) -> None:
     """Time the sequence from that place on. Then price all, and work out the latest starts."""
     schedule, data, status = search.schedule, search.schedule.data, search.status
     nodes, sequence, slacks = schedule.nodes, schedule.sequence, search.slacks
-    for place in range(first, len(sequence) if len(data.holds) else 0):
-        unbook(schedule, sequence[place])
+    for place in range(first, len(sequence) if search.status.withdraws else 0):
+        withdraw(schedule, sequence[place])
     status.timings += time_in_turn(schedule, first, len(sequence))
     makespan, target, seen = data.least_makespan, NONE, 0
     for job in range(len(data.jobs)):
@@ -98,7 +98,7 @@ def time_from(search: PathSearch, first: int) -> None:
         is_last = data.makespan_rate > 0 and finish > makespan - NOISE
         seen = 0 if is_last and finish > makespan + NOISE else seen
         makespan = max(makespan, finish)
-        if is_last or nodes[last].late > 0 or nodes[last].excess > 0:
+        if is_last or is_late(schedule, last) or nodes[last].excess > 0:
             seen += 1
             target = last if below(search.walker, seen) == 0 else target
     cost, excess = data.fixed_cost + data.makespan_rate * makespan, 0.0

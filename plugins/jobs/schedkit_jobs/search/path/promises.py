@@ -15,7 +15,7 @@ from schedkit_jobs.search.schedule import (
     is_operation,
     start_of,
 )
-from schedkit_jobs.search.timing import arrival
+from schedkit_jobs.search.timing.earliest import arrival
 
 # Of two places that promise much the same, the one with less work leaves more room.
 _THRIFT = 0.5
@@ -30,7 +30,7 @@ def choose(search: PathSearch) -> int:
     while is_operation(schedule, number) and length < len(block):
         node, length, size = nodes[number], length + 1, size + 1
         block[len(block) - size] = number
-        search.slacks[number].ready, lag = arrival(schedule, number, node.calendar)
+        search.slacks[number].ready, lag = arrival(schedule, number, node.calendar, node.hours)
         _weigh_modes(search, number)
         by_lag = lag != NONE and search.slacks[number].ready > start_of(node) - NOISE
         number = lag if by_lag and chance(search.walker, 0.5) else node.cause
@@ -99,7 +99,7 @@ def _weigh_modes(search: PathSearch, number: int) -> None:
         if mode.machine == node.machine:
             continue
         if mode.calendar != node.calendar:
-            ready = arrival(schedule, number, mode.calendar)[0]
+            ready = arrival(schedule, number, mode.calendar, node.hours)[0]
             due = worked_at(data, mode.calendar, last_moment(data, node.calendar, due))
         hours, at = hours_in(operation, mode), len(search.block) + mode.machine
         head, least, chosen = at, math.inf, NONE

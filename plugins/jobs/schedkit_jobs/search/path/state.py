@@ -18,9 +18,10 @@ BANS = 1 << 16
 
 # In working hours: when its time lags let it start, when they want it to end, and its latest start.
 SLACK = fields("ready due latest", "marked")
+# It `withdraws` operations before timing them again, if any holds a resource or a vessel.
 STATUS = fields(
     "cost excess makespan best_cost best_excess least span rate",
-    "turn timings improved target number mode before",
+    "turn timings improved target number mode before withdraws",
 )
 
 

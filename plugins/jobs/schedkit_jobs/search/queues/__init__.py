@@ -1,12 +1,13 @@
 """The search over machine queues, which can reach every plan."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from schedkit.compiled import CompiledState, Floats, Ints, new_walker, record
 from schedkit_jobs.compile import Shop
-from schedkit_jobs.data import NONE, TIMES
+from schedkit_jobs.data import NOISE, NONE, TIMES
 from schedkit_jobs.model import JobsPlan
 from schedkit_jobs.search.kinds import NAMES, Kind
 from schedkit_jobs.search.queues import steps
@@ -31,6 +32,8 @@ _SHARES = {
     Kind.FOLLOW: 3.5,
     Kind.REFRESH: 0.1,
     Kind.SPLICE: 0.1,
+    Kind.CLEAN: 1.0,
+    Kind.REINSERT: 8.0,
 }
 
 
@@ -46,6 +49,8 @@ class QueueSearch(CompiledState[JobsPlan]):
         shares = np.array([_SHARES.get(kind, 1.0) for kind in Kind])
         shares[Kind.JOIN] *= scales.setup_effort > 0
         shares[[Kind.ORDER, Kind.FOLLOW]] *= count > len(data.jobs)
+        shares[Kind.CLEAN] *= data.modes["is_cleaned"].any()
+        shares[Kind.REINSERT] *= data.modes["blocks"].any()
         weights = np.full(len(data.jobs), scales.move / min(scales.hours, 1.0))
         walker, window = new_walker(shares.tolist(), weights, 1e-7), record(WINDOW)
         window["width"] = min(count, _WINDOW)
@@ -59,6 +64,7 @@ class QueueSearch(CompiledState[JobsPlan]):
             window,
             near=count + np.arange(len(data.machines)),
             stack=np.zeros(2 * count + 200, np.int64),
+            cuts=np.zeros(count + 1, np.int64),
             best=np.zeros(count, TIMES),
             unsaved=np.zeros(count, np.int64),
             is_unsaved=np.zeros(count, np.int64),
@@ -67,18 +73,17 @@ class QueueSearch(CompiledState[JobsPlan]):
         super().__init__(state, steps.steps, NAMES, max(count, 1), (_HOT * unit, _COLD * unit))
 
     def encode(self, solution: JobsPlan) -> float:
-        return self.arrange(*self.shop.given(solution))
+        return self.arrange(self.shop.given(solution))
 
-    def arrange(
-        self, modes: Ints, starts: Floats, keep_times: bool = True, pull: bool = True
-    ) -> float:
-        """Queue the operations in the order of their `starts`, and return the cost.
+    def arrange(self, times: Any, keep_times: bool = True, pull: bool = True) -> float:
+        """Queue the operations in the order of their `data.TIMES`, and return the cost.
 
         With `keep_times` they are timed as given first. With `pull` they then close up.
         """
-        modes, keys = completed(self.shop, modes, starts)
-        floors = np.where(np.isfinite(starts) & keep_times, starts, 0.0)
-        steps.load(self.state, np.argsort(keys, kind="stable"), modes, floors, pull)
+        own = completed(self.shop, times)
+        sequence = np.argsort(own["start"], kind="stable")
+        own["start"] = np.where(np.isfinite(times["start"]) & keep_times, times["start"], 0.0)
+        steps.load(self.state, sequence, own, pull)
         return float(self.state.walker.status["cost"])
 
     def times(self) -> Any:
@@ -103,14 +108,21 @@ def _kin(shop: Shop) -> tuple[Ints, Ints]:
     return kin, np.stack(ends, axis=1)
 
 
-def completed(shop: Shop, modes: Ints, starts: Floats) -> tuple[Ints, Floats]:
-    """A mode for every operation, and keys that rise along the time lags."""
-    rows = shop.data.operations
+def completed(shop: Shop, times: Any) -> Any:
+    """With a mode for every operation, and starts that rise along the time lags."""
+    rows, own = shop.data.operations, times.copy()
     spread = rows["first_mode"] + np.arange(len(rows)) % (rows["last_mode"] - rows["first_mode"])
-    keys = np.where(
-        np.isfinite(starts), starts, np.maximum(rows["wished"], rows["release"])
-    ).tolist()
-    for earlier, later in shop.lags:
-        # Of equal keys, the lower number comes first.
-        keys[later] = max(keys[later], keys[earlier])
-    return np.where(modes == NONE, spread, modes).astype(np.int64), np.array(keys)
+    own["mode"] = np.where(times["mode"] == NONE, spread, times["mode"])
+    # A step that takes no time comes before another that starts with it.
+    starts = times["start"] + NOISE * (times["end"] > times["start"])
+    starts = np.where(np.isfinite(starts), starts, np.maximum(rows["wished"], rows["release"]))
+    own["start"] = rising(starts, shop.lags)
+    return own
+
+
+def rising(keys: Floats, pairs: Iterable[tuple[int, int]]) -> Floats:
+    """Raised until the second of each pair has no less than the first, whose number is lower."""
+    listed = keys.tolist()
+    for earlier, later in pairs:
+        listed[later] = max(listed[later], listed[earlier])
+    return np.array(listed)

@@ -4,7 +4,7 @@ import math
 
 from schedkit.compiled import below, lean, uniform
 from schedkit_jobs.data import NOISE, NONE
-from schedkit_jobs.lookups import hours_in, last_moment, setup_between, worked_at
+from schedkit_jobs.lookups import cleaning, hours_in, last_moment, setup_between, worked_at
 from schedkit_jobs.search.journal import touch
 from schedkit_jobs.search.queues.state import Queues
 from schedkit_jobs.search.schedule import (
@@ -12,12 +12,13 @@ from schedkit_jobs.search.schedule import (
     assign,
     clock_start,
     finish_of,
+    free_after,
     is_operation,
     link,
     start_of,
 )
 from schedkit_jobs.search.settle import edit
-from schedkit_jobs.search.timing import ready_at, time_alone
+from schedkit_jobs.search.timing.earliest import ready_at, time_alone
 
 _MOST_MODES = _MOST_PLACES = 6
 _MOST_DRAGS = 60
@@ -29,6 +30,8 @@ def lift(schedule: Schedule, number: int) -> None:
     """Take an operation out of its queue. It keeps its mode and its times, but has no machine."""
     node = schedule.nodes[number]
     edit(schedule, number)
+    if node.cleans and is_operation(schedule, node.after):
+        touch(schedule, node.after).cleans = 1
     _join(schedule, node.before, node.after)
     node.machine = NONE
 
@@ -141,10 +144,14 @@ def insert_best(
         for _ in range(reach):
             before, after = nodes[at], nodes[nodes[at].after]
             setup, effort, forbidden = setup_between(data, data.modes[before.mode], mode)
-            end, delay = max(before.end + setup, ready) + hours, 0.0
+            end, delay = max(free_after(before) + setup, ready) + hours, 0.0
+            if mode.is_cleaned and last_moment(data, calendar, end) > before.clean_until + NOISE:
+                effort += scales.cleaning_effort * uniform(walker)
             if is_operation(schedule, before.after):
                 theirs = data.modes[after.mode]
                 then, cost, banned = setup_between(data, mode, theirs)
+                if after.cleans:
+                    then, cost = cleaning(data, theirs)
                 effort += cost + after.hours * theirs.run_cost - after.cost
                 forbidden += banned - after.forbidden
                 push = max(end + then - start_of(after), 0.0)

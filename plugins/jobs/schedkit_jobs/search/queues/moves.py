@@ -9,6 +9,7 @@ order       all operations of a job go earlier or later, each where it looks che
 follow      all operations of a job go next to those of another, or trade places with them
 critical    an operation on the chain behind a late order overtakes what it waits for
 refresh     an operation is timed again, since a gap may have opened before it
+clean       an operation gets a cleaning or loses it, or hands it to its neighbour
 """
 
 import math
@@ -34,9 +35,9 @@ from schedkit_jobs.search.queues.picks import (
     walk_along,
 )
 from schedkit_jobs.search.queues.state import Queues
-from schedkit_jobs.search.schedule import clock_start, is_operation
+from schedkit_jobs.search.schedule import clock_start, is_operation, link
 from schedkit_jobs.search.settle import edit
-from schedkit_jobs.search.timing import ready_at
+from schedkit_jobs.search.timing.earliest import ahead_of, ready_at
 
 _PLACES_TO_FIT = 12
 
@@ -268,7 +269,7 @@ def critical(queues: Queues) -> bool:
         if not is_operation(schedule, number):
             break
         node = nodes[number]
-        queues_up = node.cause == node.before and is_operation(schedule, node.before)
+        queues_up = node.cause == ahead_of(schedule, node) and is_operation(schedule, node.before)
         if queues_up or node.blocked or node.forbidden or node.clashes:
             seen += 1
             chosen = number if below(walker, seen) == 0 else chosen
@@ -290,4 +291,31 @@ def critical(queues: Queues) -> bool:
 @lean
 def refresh(queues: Queues, number: int) -> bool:
     edit(queues.schedule, number)
+    return True
+
+
+@lean
+def clean(queues: Queues, number: int) -> bool:
+    schedule, nodes = queues.schedule, queues.schedule.nodes
+    if not schedule.data.modes[nodes[number].mode].is_cleaned:
+        return False
+    schedule.tally.keeps_cleanings = 1
+    if chance(queues.walker, 0.2):
+        return _toggle_cleaning(queues, number)
+    while is_operation(schedule, number) and not nodes[number].cleans:
+        number = nodes[number].before
+    if not is_operation(schedule, number):
+        return False
+    other = walk_along(queues, number, below(queues.walker, 5) - 2)
+    if other != number and is_operation(schedule, other):
+        _toggle_cleaning(queues, other)
+    return _toggle_cleaning(queues, number)
+
+
+@lean
+def _toggle_cleaning(queues: Queues, number: int) -> bool:
+    node = queues.schedule.nodes[number]
+    edit(queues.schedule, number)
+    node.cleans = 1 - node.cleans
+    link(queues.schedule, node.before, number)
     return True

@@ -9,7 +9,7 @@ from schedkit_jobs.search.queues.edits import (
     seat,
 )
 from schedkit_jobs.search.queues.state import Queues
-from schedkit_jobs.search.schedule import clock_start, is_operation
+from schedkit_jobs.search.schedule import clock_start, is_late, is_operation
 
 LONGEST_BLOCK = 40
 _JOBS_TO_SEARCH = 30
@@ -113,7 +113,7 @@ def in_trouble(queues: Queues) -> int:
         return last
     for _ in range(_JOBS_TO_SEARCH * is_feasible):
         job = schedule.data.operations[any_operation(queues)].job
-        if schedule.nodes[jobs[job].last - 1].late > 0:
+        if is_late(schedule, jobs[job].last - 1):
             return int(jobs[job].last - 1)
     job = below(walker, len(jobs))
     for _ in range(0 if is_feasible else len(jobs)):

@@ -25,6 +25,11 @@ class Queues(NamedTuple):
     """By machine, the node that was looked at last."""
     stack: Ints
     """The operations that the move at hand has moved."""
+    cuts: Ints
+    """By operation, the first step of the job being put back that must come after it.
+
+    Steps are counted from the last entry, which falls with every move.
+    """
     best: Any
     unsaved: Ints
     """The operations that have changed since the best plan, which `is_unsaved` marks."""

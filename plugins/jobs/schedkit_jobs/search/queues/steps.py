@@ -4,7 +4,6 @@ from typing import Any
 
 from schedkit.compiled import (
     NO_MOVE,
-    Floats,
     Ints,
     Orders,
     borrow,
@@ -17,6 +16,7 @@ from schedkit_jobs.data import NOISE
 from schedkit_jobs.search import journal, whole
 from schedkit_jobs.search.kinds import Kind
 from schedkit_jobs.search.queues import moves
+from schedkit_jobs.search.queues.blocking import reinsert
 from schedkit_jobs.search.queues.picks import any_operation
 from schedkit_jobs.search.queues.state import Queues
 from schedkit_jobs.search.schedule import is_operation
@@ -26,6 +26,7 @@ from schedkit_jobs.search.settle import settle
 _MARGIN = 0.03
 _EARLINESS = 0.01  # of the price of an hour
 _WAITS_FOR_A_GAP = 0.7
+_KEEPS_CLEANINGS = 0.5
 # Keys and duals are worked out again, and the window moves on, once so many nodes were touched.
 _STALE = 0.5
 
@@ -36,10 +37,10 @@ def steps(queues: Queues, orders: Orders) -> None:
 
 
 @kernel
-def load(whole_state: Queues, sequence: Ints, modes: Ints, starts: Floats, pull: bool) -> None:
+def load(whole_state: Queues, sequence: Ints, times: Any, pull: bool) -> None:
     """As `whole.load`. The plan is the best one too afterwards."""
     queues = borrow(whole_state)
-    whole.load(queues.schedule, sequence, modes, starts, pull)
+    whole.load(queues.schedule, sequence, times, pull)
     whole.sum_duals(queues.schedule)
     queues.schedule.tally.patience, queues.window.unsaved = queues.patience, 0
     for number in range(len(queues.best)):
@@ -56,6 +57,8 @@ def read(whole_state: Queues, times: Any) -> None:
 @lean
 def _propose(queues: Queues, kind: int, limit: float) -> float:
     schedule = queues.schedule
+    if queues.scales.cleaning_effort > 0:
+        schedule.tally.keeps_cleanings = chance(queues.walker, _KEEPS_CLEANINGS)
     if len(queues.best) == 0 or not _edit(queues, kind):
         return NO_MOVE
     schedule.tally.fills_gaps = chance(queues.walker, _WAITS_FOR_A_GAP)
@@ -92,6 +95,10 @@ def _edit(queues: Queues, kind: int) -> bool:
         return moves.follow(queues, number)
     if kind == Kind.ORDER:
         return moves.order(queues, number)
+    if kind == Kind.CLEAN:
+        return moves.clean(queues, number)
+    if kind == Kind.REINSERT:
+        return reinsert(queues, number)
     return moves.refresh(queues, number)
 
 
