@@ -38,14 +38,18 @@ def _lists(
 ) -> Iterator[tuple[str, list[list[Any]]]]:
     clocks, shapes = clock_columns(row_type), shapes_of(row_type)
     groups = defaultdict(list)
-    for record in sorted(records, key=lambda record: [record.get(name, 0) for name in clocks]):
+    # A time that some rows lack cannot order them.
+    times = [name for name in clocks if all(record.get(name) is not None for record in records)]
+    for record in sorted(records, key=lambda record: [record[name] for name in times]):
         groups[record[by]].append(record)
     names = list(dict.fromkeys(record[by] for record in records))
     shared = len(names) > _MOST_SHEETS
     if shared:
         groups = defaultdict(list, {f"{by}s": [one for name in names for one in groups[name]]})
         names = list(groups)
-    columns = [name for name in shapes if shared or name != by]
+    columns = [
+        name for name in shapes if (shared or name != by) and _tells(row_type, name, records)
+    ]
     dated = any(clock in record for record in records[:1] for clock in clocks.values())
     header = [name.replace("_", " ") + " (h)" * (name in clocks and not dated) for name in columns]
     for name in names:
@@ -54,6 +58,12 @@ def _lists(
             for record in groups[name]
         ]
         yield str(name), [header, *rows]
+
+
+def _tells(row_type: type[Row], name: str, records: Sequence[Mapping[str, Any]]) -> bool:
+    """An optional column that no row uses is not worth its paper."""
+    field = row_type.model_fields[name]
+    return field.is_required() or any(row.get(name) not in (None, field.default) for row in records)
 
 
 def _shown(value: Any) -> Any:
