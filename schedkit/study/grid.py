@@ -92,7 +92,7 @@ class Design:
         self.parcels = pack()
         self._sources: dict[int, Source] = {}
         self._texts = {
-            i.name: i.problem.model_dump_json(exclude_defaults=True) for i in self.instances
+            i.name: i.problem.model_dump_json(exclude_unset=True) for i in self.instances
         }
 
     @contextmanager
