@@ -1,6 +1,7 @@
 """Builds a plan from nothing, by appending operations to the ends of the queues."""
 
 import math
+from typing import Any
 
 from schedkit.compiled import inline, lean
 from schedkit_jobs.data import END, MOUNT, NOISE, NONE, SLIVER
@@ -14,7 +15,7 @@ from schedkit_jobs.lookups import (
 )
 from schedkit_jobs.search.profiles import last_full, time_of, unbook
 from schedkit_jobs.search.schedule import Schedule, free_after, is_operation
-from schedkit_jobs.search.timing import time_operation
+from schedkit_jobs.search.timing import price, time_operation
 from schedkit_jobs.search.timing.earliest import arrival, holds_up
 from schedkit_jobs.search.whole import enqueue
 
@@ -25,18 +26,31 @@ _MOST_TIMINGS = 20
 
 
 @lean
-def append(schedule: Schedule, number: int, place: int, thrift: float, price: float) -> int:
+def append(
+    schedule: Schedule,
+    number: int,
+    place: int,
+    thrift: float,
+    rate: float,
+    given: int,
+    floor: float,
+) -> int:
     """Plan an operation, and those tied to it, from that place of the sequence on.
 
-    Each takes the mode that `best_mode` finds. Returns how many they are.
+    Each takes the `given` mode if that is one of its own, and else the one that `best_mode` finds.
+    The first starts no sooner than `floor`, on the clock. Returns how many they are.
     """
     count = 0
     while count == 0 or holds_up(schedule, number + count):
         own = schedule.data.operations[number + count]
         mode = own.first_mode
         if own.last_mode > mode + 1:
-            mode = best_mode(schedule, number + count, thrift, price)
+            is_given = mode <= given < own.last_mode
+            mode = given if is_given else best_mode(schedule, number + count, thrift, rate)
         enqueue(schedule, number + count, mode, place + count)
+        if floor > 0 and count == 0:
+            node = schedule.nodes[number]
+            node.floor = worked_at(schedule.data, node.calendar, floor)
         count += 1
         time_in_turn(schedule, place + count - 1, place + count)
     return count
@@ -67,6 +81,18 @@ def time_in_turn(schedule: Schedule, place: int, last: int) -> int:
 
 
 @lean
+def add_up(schedule: Schedule, first: int, last: int, sums: Any) -> None:
+    """Price those places of the sequence, and add them to a record of sums."""
+    cost = excess = finish = 0.0
+    for place in range(first, last):
+        finish = max(finish, price(schedule, schedule.sequence[place]))
+        node = schedule.nodes[schedule.sequence[place]]
+        cost, excess = cost + node.cost + node.late, excess + node.excess
+    sums.cost, sums.excess, sums.finish = sums.cost + cost, sums.excess + excess, finish
+    sums.makespan, sums.planned = max(sums.makespan, finish), last
+
+
+@lean
 def take_back(schedule: Schedule, place: int, last: int) -> None:
     """Take the end of the sequence, from that place up to the `last`, out of the plan."""
     for at in range(last - 1, place - 1, -1):
@@ -85,8 +111,8 @@ def withdraw(schedule: Schedule, number: int) -> None:
 
 
 @inline
-def best_mode(schedule: Schedule, number: int, thrift: float, price: float) -> int:
-    """The one that ends first, where `thrift` weighs in its hours, and its cost at that price."""
+def best_mode(schedule: Schedule, number: int, thrift: float, rate: float) -> int:
+    """The one that ends first, where `thrift` weighs in its hours, and its cost at that rate."""
     data, operation = schedule.data, schedule.data.operations[number]
     calendar = home = data.modes[operation.first_mode].calendar
     ready, chosen, least = arrival(schedule, number, home, FAR)[0], operation.first_mode, math.inf
@@ -117,7 +143,7 @@ def best_mode(schedule: Schedule, number: int, thrift: float, price: float) -> i
         # Its own hours count again, since they keep the machine from other work.
         value = end + SHUNNED * is_shunned
         if thrift:
-            value += thrift * ((cost + hours * mode.run_cost) / price + setup + hours)
+            value += thrift * ((cost + hours * mode.run_cost) / rate + setup + hours)
         chosen, least = own if value < least else chosen, min(value, least)
     return int(chosen)
 

@@ -12,7 +12,7 @@ from schedkit.compiled import Floats, Ints, borrow, fields, kernel, lean, new_wa
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import NONE, TIMES
 from schedkit_jobs.lookups import first_moment, setup_between
-from schedkit_jobs.search.append import SHUNNED, append, room_from, time_in_turn
+from schedkit_jobs.search.append import SHUNNED, append, best_mode, room_from, time_in_turn
 from schedkit_jobs.search.rules import Rule, Terms, rule_of
 from schedkit_jobs.search.scales import scales_of
 from schedkit_jobs.search.schedule import Schedule, finish_of, free_after, new_schedule
@@ -177,10 +177,17 @@ def _choose(state: _Dispatch, machine: int, now: float) -> int:
 def _plan(state: _Dispatch, number: int, place: int) -> int:
     """With its campaign. Returns how many operations that makes."""
     schedule, data, member = state.schedule, state.schedule.data, state.rule.follower[number]
-    planned = count = append(schedule, number, place, state.rule.thrift, state.hour_price)
+    planned = count = append(
+        schedule, number, place, state.rule.thrift, state.hour_price, NONE, 0.0
+    )
     while member != NONE:
         for step in range(count):
-            enqueue(schedule, member + step, schedule.nodes[number + step].mode, place + planned)
+            mode = schedule.nodes[number + step].mode
+            own = data.modes[mode]
+            # To stay on the leader's machine pays only where that spares a set-up.
+            if own.blocks or own.row + own.setup_time + own.setup_cost == 0:
+                mode = best_mode(schedule, member + step, state.rule.thrift, state.hour_price)
+            enqueue(schedule, member + step, mode, place + planned)
             planned += 1
             time_in_turn(schedule, place + planned - 1, place + planned)
         member = state.rule.follower[member]

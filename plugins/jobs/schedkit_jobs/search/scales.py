@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedkit.compiled import Floats
+from schedkit.compiled import Floats, Ints
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import setups
@@ -52,14 +52,36 @@ def scales_of(shop: Shop) -> Scales:
     return Scales(hours, span, price, setup_cost + price * setup_time, move, cleaning)
 
 
+@functools.lru_cache(maxsize=1)
+def bottlenecks(shop: Shop) -> Ints:
+    """By job, the first of its operations on whose machines set-ups and cleanings weigh most."""
+    data, scales = shop.data, scales_of(shop)
+    if not shop.keys:
+        return np.zeros(0, np.int64)
+    (machines, times, costs), count = _some_setups(shop), len(data.machines)
+    sums = np.bincount(machines, costs + scales.hour_price * times, count)
+    efforts = sums / np.maximum(np.bincount(machines, minlength=count), 1)
+    hourly = scales.cleaning_effort / data.machines["clean_every"]
+    weights = shop.least(lambda own, mode: efforts[mode["machine"]] + own * hourly[mode["machine"]])
+    steps: Ints = np.lexsort((-weights, data.operations["job"]))[data.jobs["first"]]
+    return steps
+
+
 def _typical_setup(shop: Shop) -> tuple[float, float]:
-    """Hours and cost, between random modes of one machine. A few prohibitive ones do not count."""
+    """Hours and cost. A few prohibitive ones do not count."""
+    _, times, costs = _some_setups(shop)
+    return _capped_mean(times), _capped_mean(costs)
+
+
+@functools.lru_cache(maxsize=1)
+def _some_setups(shop: Shop) -> tuple[Ints, Floats, Floats]:
+    """Between random modes of one machine: the machines, hours and costs."""
     data, rng = shop.data, np.random.default_rng(0)
     machines = data.modes["machine"][: -len(data.machines)]
     modes, after = np.argsort(machines, kind="stable"), rng.integers(len(machines), size=_PAIRS)
     ends = (np.searchsorted(machines[modes], machines[after], side) for side in ("left", "right"))
     times, costs, _, _ = setups(data, modes[rng.integers(*ends)], after)
-    return _capped_mean(times), _capped_mean(costs)
+    return machines[after], times, costs
 
 
 def _capped_mean(values: Floats) -> float:

@@ -3,24 +3,11 @@
 from typing import Any
 
 from schedkit.compiled import Ints, lean
-from schedkit_jobs.data import NOISE
-from schedkit_jobs.search.append import append, take_back, time_in_turn
+from schedkit_jobs.data import NOISE, NONE
+from schedkit_jobs.search.append import add_up, append, take_back, time_in_turn
 from schedkit_jobs.search.lists.state import Lists
-from schedkit_jobs.search.schedule import Schedule, finish_of
-from schedkit_jobs.search.timing import price
+from schedkit_jobs.search.schedule import finish_of
 from schedkit_jobs.search.whole import clear, enqueue
-
-
-@lean
-def add_up(schedule: Schedule, first: int, last: int, sums: Any) -> None:
-    """Price those places of the sequence, and add them to a `PLACE`."""
-    cost = excess = finish = 0.0
-    for place in range(first, last):
-        finish = max(finish, price(schedule, schedule.sequence[place]))
-        node = schedule.nodes[schedule.sequence[place]]
-        cost, excess = cost + node.cost + node.late, excess + node.excess
-    sums.cost, sums.excess, sums.finish = sums.cost + cost, sums.excess + excess, finish
-    sums.makespan, sums.planned = max(sums.makespan, finish), last
 
 
 @lean
@@ -44,7 +31,7 @@ def decode_job(lists: Lists, job: int) -> None:
     # The sums of the jobs before would no longer hold if one of them were put off.
     draft.tally.lowest, sums.job = first + 1, job
     while number < own.last:
-        number += append(draft, number, first + number - own.first, 0.0, 1.0)
+        number += append(draft, number, first + number - own.first, 0.0, 1.0, NONE, 0.0)
     add_up(draft, first, first + own.last - own.first, sums)
     lists.status.decoded += 1
 
@@ -62,7 +49,7 @@ def decode_stages(lists: Lists, listed: Ints) -> None:
         for place in range(count):
             number, time = waiting[place], ready[place]
             if lists.stages[number] == stage:
-                added = append(draft, number, planned, 0.0, 1.0)
+                added = append(draft, number, planned, 0.0, 1.0, NONE, 0.0)
                 planned, number = planned + added, number + added
                 if draft.data.operations[number - 1].is_last:
                     continue

@@ -8,8 +8,6 @@ from schedkit_jobs.search.lists.decode import decode_job
 from schedkit_jobs.search.lists.state import Lists
 from schedkit_jobs.search.whole import clear
 
-_CAUTION = 6.0
-
 
 @kernel
 def measure_arcs(whole: Lists, arcs: Any) -> None:
@@ -97,9 +95,3 @@ def by_shift(lists: Lists, place: int) -> float:
     shift = max(shift - (last.idle - old.idle), 0.0) if shift > 0 else shift
     delta = new.cost - old.cost + lists.walker.weights[0] * (new.excess - last.excess)
     return float(delta + shift * (last.rate - old.rate + lists.draft.data.makespan_rate))
-
-
-@lean
-def learn(margin: float, estimate: float, delta: float) -> float:
-    """A running mean of some multiple of how much too high the estimates were."""
-    return margin + 0.02 * (_CAUTION * max(estimate - delta, 0.0) - margin)

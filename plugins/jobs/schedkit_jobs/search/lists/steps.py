@@ -20,13 +20,11 @@ from schedkit.compiled import (
 )
 from schedkit_jobs.search.kinds import Kind
 from schedkit_jobs.search.lists.decode import decode_job, decode_stages, rewind, turn_round
-from schedkit_jobs.search.lists.screens import by_arcs, by_loads, by_shift, learn, stretch
+from schedkit_jobs.search.lists.screens import by_arcs, by_loads, by_shift, stretch
 from schedkit_jobs.search.lists.state import Lists
+from schedkit_jobs.search.margins import PROBES, learn
 from schedkit_jobs.search.schedule import clock_start, finish_of
 from schedkit_jobs.search.whole import clear, read_times
-
-# This share of the moves passes unscreened, to show how the screens err.
-_PROBES = 0.01
 
 
 @kernel
@@ -60,7 +58,7 @@ def _propose(lists: Lists, kind: int, limit: float) -> float:
     _draw(lists, kind)
     if not 1 <= cuts[0] < cuts[1] <= cuts[2] < cuts[3] <= len(places):
         return NO_MOVE
-    is_probe = chance(walker, _PROBES)
+    is_probe = chance(walker, PROBES)
     estimate = by_arcs(lists) if len(lists.arcs) else -math.inf
     if (estimate > limit + status.arc_margin and not is_probe) or _breaks_a_lag(lists):
         return NO_MOVE

@@ -19,6 +19,8 @@ __all__ = ["QueueSearch"]
 
 # As shares of what a typical move changes.
 _HOT, _COLD = 0.5, 0.01
+# Added if every operation blocks, since hardly any move then changes little.
+_BLOCKING_HOT, _BLOCKING_COLD = 1.2, 0.28
 # With more operations than this there is no time to recover from heat, so there is less of it.
 _LARGE = 1000
 # Moves are drawn from so many operations at a time, which then stay in the processor's cache.
@@ -33,7 +35,7 @@ _SHARES = {
     Kind.REFRESH: 0.1,
     Kind.SPLICE: 0.1,
     Kind.CLEAN: 1.0,
-    Kind.REINSERT: 8.0,
+    Kind.REINSERT: 40.0,
 }
 
 
@@ -50,7 +52,8 @@ class QueueSearch(CompiledState[JobsPlan]):
         shares[Kind.JOIN] *= scales.setup_effort > 0
         shares[[Kind.ORDER, Kind.FOLLOW]] *= count > len(data.jobs)
         shares[Kind.CLEAN] *= data.modes["is_cleaned"].any()
-        shares[Kind.REINSERT] *= data.modes["blocks"].any()
+        blocking = np.count_nonzero(data.operations["holder"] != NONE) / max(count, 1)
+        shares[Kind.REINSERT] *= blocking
         weights = np.full(len(data.jobs), scales.move / min(scales.hours, 1.0))
         walker, window = new_walker(shares.tolist(), weights, 1e-7), record(WINDOW)
         window["width"] = min(count, _WINDOW)
@@ -70,7 +73,8 @@ class QueueSearch(CompiledState[JobsPlan]):
             is_unsaved=np.zeros(count, np.int64),
         )
         unit = scales.move * _LARGE / max(count, _LARGE)
-        super().__init__(state, steps.steps, NAMES, max(count, 1), (_HOT * unit, _COLD * unit))
+        hot, cold = _HOT + _BLOCKING_HOT * blocking, _COLD + _BLOCKING_COLD * blocking
+        super().__init__(state, steps.steps, NAMES, max(count, 1), (hot * unit, cold * unit))
 
     def encode(self, solution: JobsPlan) -> float:
         return self.arrange(self.shop.given(solution))

@@ -6,29 +6,38 @@ the same job's next step, or of an earlier one. The operation then goes after v 
 the closure of Gröflin and Klinkert.
 """
 
+import math
+
 from schedkit.compiled import below, chance, few, lean
 from schedkit_jobs.data import NONE
 from schedkit_jobs.lookups import hours_in, last_moment, worked_at
+from schedkit_jobs.search.journal import as_it_was
 from schedkit_jobs.search.queues.edits import drag, insert, key_limits, lift, seat
-from schedkit_jobs.search.queues.picks import some_hours, walk_along
+from schedkit_jobs.search.queues.picks import any_critical, some_hours, walk_along
 from schedkit_jobs.search.queues.state import Queues
 from schedkit_jobs.search.schedule import clock_start, free_after, is_operation, leaver_of
 from schedkit_jobs.search.timing.earliest import ready_at
 
-_KEEPS_ITS_PLACES = 0.5
+_KEEPS_ITS_PLACES, _IS_CRITICAL = 0.3, 0.7
+_MOST_MODES = 6
 
 
 @lean
 def reinsert(queues: Queues, number: int) -> bool:
     """One step goes a few places later, or the whole job to another time."""
     schedule, data, nodes = queues.schedule, queues.schedule.data, queues.schedule.nodes
+    keeps_places = chance(queues.walker, _KEEPS_ITS_PLACES)
+    waiting = any_critical(queues) if chance(queues.walker, _IS_CRITICAL) else NONE
+    if waiting != NONE:
+        ahead = nodes[waiting].before
+        number = ahead if keeps_places and is_operation(schedule, ahead) else waiting
     job = data.jobs[data.operations[number].job]
     for own in range(job.last - 1, job.first - 1, -1):
         lift(schedule, own)
     for own in range(job.first, job.last):
         while nodes[nodes[own].before].machine == NONE:
             nodes[own].before = nodes[nodes[own].before].before
-    if chance(queues.walker, _KEEPS_ITS_PLACES):
+    if keeps_places:
         place = walk_along(queues, nodes[number].before, 1 + few(queues.walker, 0.5))
         if place == nodes[number].before:
             return False
@@ -36,6 +45,8 @@ def reinsert(queues: Queues, number: int) -> bool:
     else:
         _seat_by_time(queues, job.first, job.last)
     _close(queues, job.first, job.last)
+    if not _has_changed(queues, job.first, job.last):
+        return False
     for own in range(job.first, job.last):
         before, (low, high) = nodes[own].before, key_limits(schedule, own)
         while nodes[nodes[before].after].key <= low:
@@ -47,22 +58,32 @@ def reinsert(queues: Queues, number: int) -> bool:
 
 
 @lean
+def _has_changed(queues: Queues, first: int, last: int) -> bool:
+    for number in range(first, last):
+        node = queues.schedule.nodes[number]
+        old = as_it_was(queues.schedule, node)
+        if node.before != old.before or node.mode != old.mode:
+            return True
+    return False
+
+
+@lean
 def _seat_by_time(queues: Queues, first: int, last: int) -> None:
     """Each step gets the machine that can take it soonest, and is `before` the place there."""
     schedule, data, nodes = queues.schedule, queues.schedule.data, queues.schedule.nodes
     time = max(clock_start(schedule, nodes[first]) + some_hours(queues), ready_at(schedule, first))
     for number in range(first, last):
-        node, operation, least = nodes[number], data.operations[number], NONE * 1.0
+        node, operation, least = nodes[number], data.operations[number], math.inf
         count, time = operation.last_mode - operation.first_mode, max(time, operation.release)
         offset = below(queues.walker, count)
-        for turn in range(min(count, 6)):
+        for turn in range(min(count, _MOST_MODES)):
             own = operation.first_mode + (offset + turn) % count
             mode = data.modes[own]
             worked = worked_at(data, mode.calendar, time)
             at = seat(queues, mode.machine, worked)
             worked = max(worked, free_after(nodes[at])) + hours_in(operation, mode)
             end = last_moment(data, mode.calendar, worked)
-            if turn == 0 or end < least:
+            if end < least:
                 least, node.mode, node.before = end, own, at
         time = least + data.modes[node.mode].min_wait
 

@@ -27,17 +27,17 @@ from schedkit_jobs.search.queues.edits import (
 )
 from schedkit_jobs.search.queues.picks import (
     LONGEST_BLOCK,
+    any_critical,
     any_kin,
     any_seat,
     block_around,
-    in_trouble,
     some_hours,
     walk_along,
 )
 from schedkit_jobs.search.queues.state import Queues
 from schedkit_jobs.search.schedule import clock_start, is_operation, link
 from schedkit_jobs.search.settle import edit
-from schedkit_jobs.search.timing.earliest import ahead_of, ready_at
+from schedkit_jobs.search.timing.earliest import ready_at
 
 _PLACES_TO_FIT = 12
 
@@ -263,17 +263,7 @@ def follow(queues: Queues, number: int) -> bool:
 @lean
 def critical(queues: Queues) -> bool:
     schedule, nodes, walker = queues.schedule, queues.schedule.nodes, queues.walker
-    number, chosen, seen = in_trouble(queues), NONE, 0
-    # Any node of the chain that waits for a machine or a resource, the nearer ones more often.
-    for _ in range(int(3 * 30 ** uniform(walker))):
-        if not is_operation(schedule, number):
-            break
-        node = nodes[number]
-        queues_up = node.cause == ahead_of(schedule, node) and is_operation(schedule, node.before)
-        if queues_up or node.blocked or node.forbidden or node.clashes:
-            seen += 1
-            chosen = number if below(walker, seen) == 0 else chosen
-        number = node.cause
+    chosen = any_critical(queues)
     if chosen == NONE:
         return False
     set_keys(walker, chosen, chosen)

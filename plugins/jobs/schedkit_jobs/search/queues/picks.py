@@ -10,6 +10,7 @@ from schedkit_jobs.search.queues.edits import (
 )
 from schedkit_jobs.search.queues.state import Queues
 from schedkit_jobs.search.schedule import clock_start, is_late, is_operation
+from schedkit_jobs.search.timing.earliest import ahead_of
 
 LONGEST_BLOCK = 40
 _JOBS_TO_SEARCH = 30
@@ -105,7 +106,27 @@ def _belongs(queues: Queues, number: int, slight: float) -> bool:
 
 
 @lean
-def in_trouble(queues: Queues) -> int:
+def any_critical(queues: Queues) -> int:
+    """A node on the chain behind a late order that waits for a machine or a resource; or NONE.
+
+    The nearer ones are drawn more often.
+    """
+    schedule, nodes, walker = queues.schedule, queues.schedule.nodes, queues.walker
+    number, chosen, seen = _in_trouble(queues), NONE, 0
+    for _ in range(int(3 * 30 ** uniform(walker))):
+        if not is_operation(schedule, number):
+            break
+        node = nodes[number]
+        queues_up = node.cause == ahead_of(schedule, node) and is_operation(schedule, node.before)
+        if queues_up or node.blocked or node.forbidden or node.clashes:
+            seen += 1
+            chosen = number if below(walker, seen) == 0 else chosen
+        number = node.cause
+    return chosen
+
+
+@lean
+def _in_trouble(queues: Queues) -> int:
     """The last operation of a late order or of the last order, or one that breaks a rule."""
     schedule, jobs, walker = queues.schedule, queues.schedule.data.jobs, queues.walker
     is_feasible, last = walker.status.excess == 0, int(schedule.tally.last)
