@@ -97,7 +97,8 @@ class Allocation:
         self.draws: dict[Use, list[Draw]] = {}
         self._products = {row.product: row for row in products}
         keys = sorted({(row.product, row.step) for row in routes})
-        self._routes, self._materials = defaultdict(list), defaultdict(list)
+        self._routes = defaultdict[str, list[int]](list)
+        self._materials = defaultdict[str, list[Material]](list)
         for product, step in keys:
             self._routes[product].append(step)
         for row in materials:

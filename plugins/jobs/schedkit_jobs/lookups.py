@@ -83,7 +83,7 @@ def cleaning(data: Data, mode: Any) -> tuple[float, float]:
     return own.clean_time + mode.setup_time, cost + mode.setup_cost
 
 
-@inline
+@lean
 def cleaning_pays(data: Data, mode: Any, hours: float, cost: float, forbidden: int) -> bool:
     """Whether it beats a changeover with those terms in every respect."""
     own_hours, own_cost = cleaning(data, mode)

@@ -121,15 +121,15 @@ class LooseOperation(Row):
     batch: Annotated[PositiveInt, Column("Which of its batches.")] = 1
     step: Annotated[Step, Column("The step of its route.")] = 1
     machine: Annotated[Name, Column("The machine.", refers_to="machines")]
+    clean_start: Annotated[
+        float | None, Column("When a cleaning starts, which ends at the set-up.", "h", moment=True)
+    ] = None
     setup_start: Annotated[float | None, Column("When the set-up starts.", "h", moment=True)] = None
     start: Annotated[float, Column("When the work starts.", "h", moment=True)]
     end: Annotated[float | None, Column("When the work ends.", "h", moment=True)] = None
     product: Annotated[str | None, Column("The order's, for the floor.")] = None
     quantity: Annotated[float | None, Column("The batch's, for the floor.")] = None
     tool: Annotated[Name | None, Column("Which one, where the route has a choice.")] = None
-    clean_start: Annotated[
-        float | None, Column("When a cleaning starts, which ends at the set-up.", "h", moment=True)
-    ] = None
     emptied: Annotated[
         float | None, Column("When a batch that blocks has left, for the floor.", "h", moment=True)
     ] = None

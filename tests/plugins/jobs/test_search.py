@@ -14,7 +14,7 @@ from schedkit_jobs import JobsPlugin
 from schedkit_jobs.bounds.loads import lower_bound
 from schedkit_jobs.compile import shop_of
 from tests.plugins.jobs.brute_force import optimum
-from tests.plugins.jobs.tiny import instance, random_instance
+from tests.plugins.jobs.tiny import instance, random_instance, random_process
 
 
 def flow_shop(hours, due=None, **columns):
@@ -77,10 +77,11 @@ class TestJobs(PluginSuite):
         return [self.plugin.example(), one_machine(), *shops, random_instance(3, 6, None)]
 
 
-@settings(max_examples=12, deadline=None, derandomize=True)
+@pytest.mark.parametrize("draw", [random_instance, random_process])
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6))
-def test_proofs_and_plans_agree_with_brute_force(seed):
-    problem = random_instance(seed)
+def test_proofs_and_plans_agree_with_brute_force(draw, seed):
+    problem = draw(seed)
     best = optimum(problem)
     result = schedkit.solve(problem, "exact", iterations=20_000, workers=1)
     if best == math.inf:
@@ -92,15 +93,16 @@ def test_proofs_and_plans_agree_with_brute_force(seed):
     assert result.cost == pytest.approx(best)
 
 
+@pytest.mark.parametrize("draw", [random_instance, random_process])
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6))
-def test_deltas_hold_with_every_column_and_a_frozen_past(seed):
-    problem = random_instance(seed, 7, None)
+def test_deltas_hold_with_every_column_and_a_frozen_past(draw, seed):
+    problem = draw(seed, 7, None)
     first = schedkit.solve(problem, "anneal", iterations=100, debug=True, seed=seed)
     again = schedkit.solve(
         problem, "anneal", iterations=60, debug=True, start=first, freeze_until=4
     )
-    begun = {row for row in first.plan.operations if row.setup_start < 4}
+    begun = {row for row in first.plan.operations if row.first_time < 4}
     assert not first.feasible or begun <= set(again.plan.operations)
 
 

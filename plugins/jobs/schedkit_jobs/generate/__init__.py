@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from schedkit import Column, Settings
+from schedkit_jobs.generate import process
 from schedkit_jobs.model import Jobs
 
 _Count = Annotated[int, Field(ge=1, le=100_000)]
@@ -46,6 +47,12 @@ class GeneratorSettings(Settings):
     tools: Annotated[
         bool, Column("In a shop or a flow, whether the first group needs moulds and setters.")
     ] = False
+    operators: Annotated[bool, Column("Whether each last step needs an operator.")] = False
+    batches: Annotated[bool, Column("Whether orders are made in batches and loads.")] = False
+    vessels: Annotated[bool, Column("Whether a batch blocks until its last step starts.")] = False
+    cleaning: Annotated[bool, Column("Whether the last group is cleaned by the clock.")] = False
+    materials: Annotated[bool, Column("Whether there are bases, purchases and sales.")] = False
+    max_early: Annotated[NonNegativeFloat | None, Column("As in the instance.", "h")] = None
 
 
 def generate(rng: Random, settings: GeneratorSettings) -> Jobs:
@@ -64,18 +71,27 @@ def generate(rng: Random, settings: GeneratorSettings) -> Jobs:
     ]
     tables["switches"] += _colour_switches()
     shifts, staffed = _SHIFTS[settings.shifts]
-    return Jobs.model_validate(
-        {
-            "name": f"{settings.family}: {settings.orders} orders on {settings.machines} machines",
-            "start_date": "2027-03-01 00:00" if shifts else None,
-            "late_rate": 2,
-            "products": [{"product": name} for name in products],
-            "machines": machines,
-            "orders": _orders(rng, settings, products, tables["routes"], staffed),
-            "shifts": shifts,
-            **tables,
-        }
-    )
+    whole = {
+        "name": f"{settings.family}: {settings.orders} orders on {settings.machines} machines",
+        "start_date": "2027-03-01 00:00" if shifts else None,
+        "late_rate": 2,
+        "max_early": settings.max_early,
+        "products": [{"product": name} for name in products],
+        "machines": machines,
+        "orders": _orders(rng, settings, products, tables["routes"], staffed),
+        "shifts": shifts,
+        **tables,
+    }
+    for is_wanted, add in (
+        (settings.batches, process.add_batches),
+        (settings.vessels, process.add_vessels),
+        (settings.cleaning, process.add_cleaning),
+        (settings.operators, process.add_operators),
+        (settings.materials, process.add_materials),
+    ):
+        if is_wanted:
+            add(rng, whole)
+    return Jobs.model_validate(whole)
 
 
 def _stages(
