@@ -98,6 +98,7 @@ def take_back(schedule: Schedule, place: int, last: int) -> None:
     for at in range(last - 1, place - 1, -1):
         node = schedule.nodes[schedule.sequence[at]]
         schedule.tails[node.machine], node.late, node.finish = node.before, 0.0, -math.inf
+        schedule.nodes[node.before].after = len(schedule.nodes) - 1
         withdraw(schedule, schedule.sequence[at])
 
 
