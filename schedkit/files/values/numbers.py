@@ -9,10 +9,12 @@ from schedkit.core.moments import BadCell
 from schedkit.files.values.unit_names import is_known_unit
 
 _LONGEST = 100
-_WITH_UNIT = re.compile(r"([^a-zA-Z/]*\d) ?((?:[^\W\d]|[€£$]? ?/).*)")
+_WITH_UNIT = re.compile(r"([^a-zA-Z/]*\d[-−)]?) ?((?:[^\W\d]|[€£$]? ?/).*)")
 # Most numbers: with one mark that cannot be a thousands separator.
 _SIMPLE = re.compile(r"[0-9]{1,15}([.,])(?:[0-9]{1,2}|[0-9]{4,17})")
 _CURRENCY = re.compile(r"^[$€£¥₩₹] ?| ?[$€£¥₩₹]$")
+# As SAP and accountants write it. A dash that follows no digit, as in `5,-`, is no sign.
+_NEGATIVE = re.compile(r"(.*\d) ?-|\((.+)\)")
 
 
 def _spelling(mark: str, separators: str) -> re.Pattern[str]:
@@ -37,8 +39,13 @@ def readings(text: str) -> dict[str, int | float]:
     if len(text) > _LONGEST:
         return {}
     plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    # Exports put an apostrophe before a sign, lest a spreadsheet take the cell for a formula.
+    if plain.startswith(("'-", "'+")):
+        plain = plain[1:]
     # Excel exports a cell as it is shown, with its currency or per cent sign.
     plain = _CURRENCY.sub("", plain, count=1)
+    if negative := _NEGATIVE.fullmatch(plain):
+        plain = "-" + _CURRENCY.sub("", negative[1] or negative[2], count=1)
     if plain.endswith("%"):
         plain = plain[:-1].rstrip() + "e-2"
     found: dict[str, int | float] = {}
