@@ -49,7 +49,7 @@ class LsspEvaluator(Evaluator[Lssp, LsspPlan]):
         return Schedule(
             horizon=problem.horizon,
             downtime={name: calendar.stops for name, calendar in self.calendars.items()},
-            opening_stock={row.product: row.initial_stock for row in problem.products},
+            opening_stock={row.product: max(row.initial_stock, 0.0) for row in problem.products},
             dues=self._dues,
             work=work,
             origin=problem.start_date,

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from schedkit.timeline import Due, StockRules
 from schedkit_lssp.model import Lssp, Order, Product
 
+_OWED = "negative stock"
+
 
 def orders_by_time(problem: Lssp) -> dict[str, dict[float, list[Order]]]:
     """By product. What is overdue is due at hour 0, and what is past the horizon is left out."""
@@ -13,7 +15,37 @@ def orders_by_time(problem: Lssp) -> dict[str, dict[float, list[Order]]]:
     for order in sorted(problem.orders, key=lambda order: order.due):
         if order.due <= problem.horizon:
             rows[order.product].setdefault(max(order.due, 0.0), []).append(order)
+    for order in _owed_orders(problem):
+        rows[order.product].setdefault(order.due, []).append(order)
     return rows
+
+
+def orders_as_served(problem: Lssp) -> list[Order]:
+    """What is owed, then by due time: the firm ones first, and then those dearest if late."""
+    rows = sorted(
+        (row for row in problem.orders if row.due <= problem.horizon),
+        key=lambda row: (row.due, row.late_cost is not None, -(row.late_cost or 0)),
+    )
+    return [*_owed_orders(problem), *rows]
+
+
+def _owed_orders(problem: Lssp) -> Iterator[Order]:
+    """Each negative stock as an order: due at once if that has a price, or else when needed."""
+    reviews = _review_times(problem)
+    firsts = {row.product: row for row in sorted(problem.orders, key=lambda row: -row.due)}
+    for product in (row for row in problem.products if row.initial_stock < 0):
+        first = firsts.get(product.product)
+        due = min(max(first.due, 0.0), problem.horizon) if first else problem.horizon
+        prices = product.late_rate, problem.late_rate, product.lost_cost
+        if reviews and any(price is not None for price in prices):
+            due = 0.0
+        elif product.safety_stock:
+            due = min(due, reviews[1])
+        owed = Order(product=product.product, due=due, quantity=-product.initial_stock, order=_OWED)
+        # Rows of one time share their prices, so it must not change those of the first order.
+        if first and max(first.due, 0.0) == due:
+            owed = first.model_copy(update=owed.model_dump(exclude_none=True))
+        yield owed
 
 
 def merged_orders(problem: Lssp) -> list[Due]:

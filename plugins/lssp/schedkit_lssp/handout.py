@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from schedkit import Handout
 from schedkit.timeline import Fulfilment
 from schedkit_lssp.cost import checker_of
+from schedkit_lssp.demand import orders_as_served
 from schedkit_lssp.model import Lssp, LsspPlan
 
 
@@ -28,13 +29,9 @@ def handout(problem: Lssp, plan: LsspPlan) -> Handout[LsspPlan]:
 
 
 def _orders(problem: Lssp) -> Iterator[Fulfilment.Order]:
-    """Of those due together, the firm ones come first, and then those that cost most if late."""
-    for row in sorted(
-        problem.orders, key=lambda row: (row.due, row.late_cost is not None, -(row.late_cost or 0))
-    ):
-        if row.due <= problem.horizon:
-            time = max(row.due, 0.0)
-            yield Fulfilment.Order(row.product, time, row.quantity, row.order or "", row.due < 0)
+    for row in orders_as_served(problem):
+        time = max(row.due, 0.0)
+        yield Fulfilment.Order(row.product, time, row.quantity, row.order or "", row.due < 0)
 
 
 def _remarks(problem: Lssp, fulfilment: Fulfilment) -> Iterator[str]:
@@ -48,6 +45,8 @@ def _remarks(problem: Lssp, fulfilment: Fulfilment) -> Iterator[str]:
         )
     if any(row.lost_cost is not None for row in short):
         yield "Where a product has a lost_cost, what is short at its due time is a lost sale."
+    if any(row.initial_stock < 0 for row in problem.products):
+        yield "A negative initial_stock is owed: it counts as an order, ahead of the others."
     if problem.recipes and problem.recipes[0].run_cost is None:
         yield "With no run_cost, an hour of a machine counts as 1: the cost is in machine hours."
     if problem.review is None and problem.review_hours:

@@ -31,7 +31,9 @@ _HOURLY = "money per unit and hour"
 class Product(Row):
     key = ("product",)
     product: Annotated[Name, Column("Its name.")]
-    initial_stock: Annotated[NonNegativeFloat, Column("The stock at hour 0.", "units")] = 0.0
+    initial_stock: Annotated[
+        float, Column("The stock at hour 0. Below 0, that much is owed.", "units")
+    ] = 0.0
     holding_rate: Annotated[
         NonNegativeFloat, Column("For stock, where no order has a holding_cost.", _HOURLY)
     ] = 0.0
