@@ -19,6 +19,7 @@ from schedkit.core.run import Run, Span
 from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
 from schedkit.engine.check import checked
+from schedkit.engine.finish import Finishes, finish
 from schedkit.engine.hands import Hand
 from schedkit.engine.interrupt import interruptible
 from schedkit.system.processes import usable_cores
@@ -28,6 +29,8 @@ _SECONDS_TO_EXPLAIN = 0.6
 _CHECKS_TO_FINISH = 12
 # Of the time for those checks. A worker that is stopped before it hands in its plan loses it.
 _WORKERS_SHARE = 0.5
+# For a plugin's `final_plan`: as long as so many checks take, up to this share of the time.
+_CHECKS_TO_TIDY, _SHARE_TO_TIDY = 50, 0.03
 # Without fork, a worker takes a second or two to start. A shorter search does better in threads.
 _SECONDS_WORTH_SPAWNING = 4.0
 _NO_TIME = "The time limit left no time to search, so this is only a first plan."
@@ -99,6 +102,7 @@ def solve(
                     job, in_process = replace(job, workers=1), True
             if in_process:
                 _work(job, board, 0)
+            finish(run, board, span.closes)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))
@@ -152,7 +156,10 @@ def _with_time_to_finish(span: Span, run: Run[Any, Any], board: Board) -> Span:
         return span
     began = clock.now()
     run.evaluate(run.best)
-    reserve = min(_CHECKS_TO_FINISH * (clock.now() - began), run.seconds_left / 4)
+    check = clock.now() - began
+    reserve = min(_CHECKS_TO_FINISH * check, run.seconds_left / 4)
+    if isinstance(run.plugin, Finishes):
+        reserve += min(_CHECKS_TO_TIDY * check, _SHARE_TO_TIDY * run.seconds_left)
     return replace(span, closes=span.closes - reserve)
 
 

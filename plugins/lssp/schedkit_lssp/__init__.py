@@ -52,6 +52,11 @@ class LsspPlugin(schedkit.Plugin[Lssp, LsspPlan]):
         plant = plant_of(problem)
         return plant.plan(polish.polish(plant, plant.lanes(solution), seconds))
 
+    def final_plan(self, problem: Lssp, solution: LsspPlan, seconds: float) -> LsspPlan:
+        from schedkit_lssp.finish import finish
+
+        return finish(problem, solution, seconds)
+
     def crossover(self, problem: Lssp, mother: LsspPlan, father: LsspPlan, rng: Random) -> LsspPlan:
         plant = plant_of(problem)
         return plant.plan(crossover.crossover(plant, plant.lanes(mother), plant.lanes(father), rng))

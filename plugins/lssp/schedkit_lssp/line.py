@@ -129,6 +129,22 @@ class Line:
     def product_before(self, lots: Sequence[Lot], number: int) -> int:
         return lots[number - 1].product if number else self.product
 
+    def free_until(self, lots: Sequence[Lot], number: int) -> float:
+        """When the set-up after that lot starts, or else the horizon."""
+        if number + 1 == len(lots):
+            return self.horizon
+        following = lots[number + 1]
+        return following.start - self.setup(lots[number].product, following.product).time
+
+    def cost(self, previous: int, lots: Sequence[Lot]) -> float:
+        """Set-up and production, for lots that follow that product."""
+        total = 0.0
+        for lot in lots:
+            total += self.setup(previous, lot.product).cost
+            total += self.recipes[lot.product].run_cost * lot.length
+            previous = lot.product
+        return total
+
     def closing(self, time: float, hours: float) -> float:
         """The last end by `time` with `hours` free of downtime before it."""
         for index in range(bisect_right(self.down, time, key=lambda p: p[0]) - 1, -1, -1):

@@ -83,14 +83,8 @@ class Plant:
 
     def run_costs(self, lanes: Lanes) -> float:
         """Set-up and production."""
-        total = 0.0
-        for line, lots in zip(self.lines, lanes, strict=True):
-            previous = line.product
-            for lot in lots:
-                total += line.setup(previous, lot.product).cost
-                total += line.recipes[lot.product].run_cost * lot.length
-                previous = lot.product
-        return total
+        pairs = zip(self.lines, lanes, strict=True)
+        return sum(line.cost(line.product, lots) for line, lots in pairs)
 
     def lanes(self, plan: LsspPlan) -> Lanes:
         """The free runs of any plan, delayed, cut or dropped until each machine's rules hold."""

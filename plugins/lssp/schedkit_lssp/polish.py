@@ -141,12 +141,7 @@ def _with_pauses(plant: Plant, line: Line, lots: Sequence[Lot]) -> Iterator[Lot]
     spare_runs = line.runs_left - len(lots)
     for number, lot in enumerate(lots):
         product, start = lot.product, lot.start
-        free_until = min(line.horizon, line.stretch((lot.start + lot.end) / 2)[1])
-        if number + 1 < len(lots):
-            following = lots[number + 1]
-            free_until = min(
-                free_until, following.start - line.setup(product, following.product).time
-            )
+        free_until = min(line.free_until(lots, number), line.stretch((lot.start + lot.end) / 2)[1])
         least = max(line.min_run(line.product_before(lots, number), product), plant.instant)
         pauses = line.resumes(product, product) and not line.recipes[product].lot
         for due in dict.fromkeys(line.due_times[product]) if pauses else ():

@@ -1,8 +1,9 @@
 """Stock at the checkpoints, for methods that work on lots in plain Python."""
 
+import copy
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.line import Lanes, Line, Lot
@@ -132,6 +133,39 @@ class Stock:
             if storage is not None:
                 self.stored[number] += kept
         return True
+
+    def replaced(self, changes: Sequence[tuple[Line, Sequence[Lot], Sequence[Lot]]]) -> "Stock":
+        """A copy with old lots replaced by new, whatever comes of it. A change has one product."""
+        other = copy.copy(self)
+        other.levels, other.stored = list(self.levels), list(self.stored)
+        for line, old, new in changes:
+            product = (old or new)[0].product
+            levels = other.levels[product] = list(other.levels[product])
+            for number, _, before, after in other._levels_with(line, old, new):
+                levels[number] = after
+                if other.stored:
+                    other.stored[number] += max(after, 0.0) - max(before, 0.0)
+        return other
+
+    def price(self, other: "Stock", products: Iterable[int]) -> float:
+        """How much more those products' stock costs in `other`.
+
+        It is infinite if a rule suffers, or if an order that was covered no longer is.
+        """
+        most = (self._plant.storage or 0.0) * (1 + _SLACK)
+        if any(new > max(old, most) for old, new in zip(self.stored, other.stored, strict=True)):
+            return math.inf
+        cost = 0.0
+        for product in products:
+            levels = self.levels[product], other.levels[product]
+            for point, before, after in zip(self._plant.checkpoints[product], *levels, strict=True):
+                if after != before:
+                    noise = point.slack / 10 or _SLACK * abs(point.need)
+                    falls_short = after < min(before, 0.0) - noise and before > -1000 * noise
+                    if falls_short or point.excess(after) > point.excess(before) + noise:
+                        return math.inf
+                    cost += point.cost(after) - point.cost(before)
+        return cost
 
     def _levels_with(
         self, line: Line, old: Sequence[Lot], new: Sequence[Lot]

@@ -1,6 +1,6 @@
 """Removes what saves nothing: spare runs, pauses, surplus, and making things early."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from schedkit_lssp.line import Lanes, Line, Lot
 from schedkit_lssp.plant import Plant
@@ -39,6 +39,15 @@ def delayed(plant: Plant, lanes: Lanes) -> Lanes:
     return lanes
 
 
+def latest_end(line: Line, lots: Sequence[Lot], number: int, stock: Stock) -> float:
+    """To which that lot can be delayed, as far as its orders and the next lot allow."""
+    lot, limit = lots[number], line.free_until(lots, number)
+    if limit <= lot.end:
+        return lot.end
+    span = line.setup(line.product_before(lots, number), lot.product).time + lot.length
+    return line.closing(min(limit, lot.end + stock.slack(line, lot)), span)
+
+
 def _latest_first(plant: Plant, lanes: Lanes) -> Iterator[tuple[Line, list[Lot], int]]:
     places = [
         (line.calendar.ends(lot.end), machine, number)
@@ -63,13 +72,7 @@ def _trim_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
 
 def _delay_all(plant: Plant, lanes: Lanes, stock: Stock, noise: float) -> None:
     for line, lots, number in _latest_first(plant, lanes):
-        lot, limit = lots[number], line.horizon
-        if number + 1 < len(lots):
-            limit = lots[number + 1].start - line.setup(lot.product, lots[number + 1].product).time
-        if limit <= lot.end:
-            continue
-        span = line.setup(line.product_before(lots, number), lot.product).time + lot.length
-        end = line.closing(min(limit, lot.end + stock.slack(line, lot)), span)
+        lot, end = lots[number], latest_end(line, lots, number, stock)
         later = Lot(lot.product, end - lot.length, end)
         if end > lot.end and stock.trade(line, [lot], [later], noise):
             lots[number] = later
