@@ -3,6 +3,7 @@
 import math
 
 from schedkit import Run
+from schedkit_lssp.buckets.model import has_buckets
 from schedkit_lssp.exact.sizing import enough_slots, variables
 from schedkit_lssp.exact.slots import SlotModel
 from schedkit_lssp.model import Lssp, LsspPlan
@@ -18,6 +19,9 @@ _SPARE_SLOTS = (2, 8, math.inf)
 
 def settle_feasibility(run: Run[Lssp, LsspPlan]) -> None:
     plant = plant_of(run.problem)
+    if has_buckets(plant):
+        with run.portion(0.4):
+            _anneal_setups(run, plant)
     lanes = plant.lanes(run.best)
     # The trouble is mostly early, and a model of the time up to it is far easier to refute.
     trouble = Stock(plant, lanes).last_trouble()
@@ -34,6 +38,13 @@ def settle_feasibility(run: Run[Lssp, LsspPlan]) -> None:
                 with run.portion(1.0 if complete and part is plant else 0.4):
                     _fill_slots(run, part, [int(count) for count in slots], complete)
             tried = slots
+
+
+def _anneal_setups(run: Run[Lssp, LsspPlan], plant: Plant) -> None:
+    from schedkit_lssp.operators.patterns import pattern_operators  # It loads numba.
+
+    if plan := pattern_operators(plant)["anneal set-ups"](run, run.best, 0.2):
+        run.offer(plan)
 
 
 def _is_open(run: Run[Lssp, LsspPlan]) -> bool:

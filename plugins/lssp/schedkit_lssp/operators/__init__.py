@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from schedkit import Operator
+from schedkit_lssp.buckets.model import has_buckets
 from schedkit_lssp.model import Lssp, LsspPlan
 from schedkit_lssp.operators.reinsert import reinsertions
 from schedkit_lssp.operators.resequence import resequence
@@ -19,6 +20,10 @@ _MANY_PRODUCTS = 20
 
 def operators(problem: Lssp) -> Mapping[str, Operator[LsspPlan]]:
     plant = plant_of(problem)
+    if has_buckets(plant):
+        from schedkit_lssp.operators.patterns import pattern_operators  # It loads numba.
+
+        return pattern_operators(plant)
     found = setup_choices(plant)
     if any(line.changeovers and len(line.recipes) > 2 for line in plant.lines):
         found["resequence"] = resequence
@@ -28,6 +33,8 @@ def operators(problem: Lssp) -> Mapping[str, Operator[LsspPlan]]:
 def operator_share(problem: Lssp) -> float:
     """The reinsertions alone do not keep up with the compiled moves."""
     plant = plant_of(problem)
+    if has_buckets(plant):
+        return 1.0
     if setup_choices(plant):
         return _WITH_MIP if all(len(own) <= 1 for own in plant.makers) else _WITH_CHOICE
     many = any(line.changeovers and len(line.recipes) >= _MANY_PRODUCTS for line in plant.lines)

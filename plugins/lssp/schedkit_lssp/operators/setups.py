@@ -22,9 +22,9 @@ Place = tuple[int, int, int]
 
 _MOST_COEFFICIENTS = 120_000
 _LEAST_FREE, _FREE_PER_SIZE = 6, 400
-_FRACTIONAL = 0.05
+FRACTIONAL = 0.05
 # The relaxation is tight already, so cuts, probing and most of SCIP's heuristics only cost time.
-_QUICK: dict[str, int | float] = {
+QUICK: dict[str, int | float] = {
     "separating/maxrounds": 0,
     "separating/maxroundsroot": 0,
     "presolving/maxrounds": 3,
@@ -34,6 +34,11 @@ _QUICK: dict[str, int | float] = {
     **{f"heuristics/{name}/freq": -1 for name in ("alns", "rens", "rins", "feaspump", "crossover")},
     **{f"heuristics/{name}diving/freq": -1 for name in ("farkas", "conflict", "adaptive")},
 }
+
+
+def free_count(size: float) -> int:
+    """How many set-ups an operator of that size frees."""
+    return _LEAST_FREE + int(_FREE_PER_SIZE * size)
 
 
 def setup_choices(plant: Plant) -> dict[str, Operator[LsspPlan]]:
@@ -74,7 +79,7 @@ class _Choice:
     ) -> LsspPlan | None:
         plant = self._plant
         counts = self._counts(plant.lanes(solution))
-        free = set(pick(run, counts, _LEAST_FREE + int(_FREE_PER_SIZE * size)))
+        free = set(pick(run, counts, free_count(size)))
         held: list[dict[tuple[int, int], int]] = [{} for _ in plant.lines]
         for place in self._places:
             if place not in free:
@@ -83,7 +88,7 @@ class _Choice:
         model.hint = {
             count: counts[place] for place in self._places for count in _entries(model, place)
         }
-        model.node_effort, model.scip_options = len(model.rows), _QUICK
+        model.node_effort, model.scip_options = len(model.rows), QUICK
         run.spend(10 * len(model.rows))
         values = model.solve(run).values
         if values is None:
@@ -100,7 +105,7 @@ class _Choice:
                 p: sum(values[count] for count in _entries(model, p)) for p in self._places
             }
         centre = run.rng.uniform(0, len(self._edges) - 1)
-        apart = [p for p in self._places if abs(self._relaxed[p] - counts[p]) > _FRACTIONAL]
+        apart = [p for p in self._places if abs(self._relaxed[p] - counts[p]) > FRACTIONAL]
         return sorted(apart, key=lambda place: abs(place[1] + run.rng.random() - centre))[
             : 2 * count
         ]
