@@ -80,7 +80,9 @@ def checkpoints_of(frozen: Schedule, pooled: bool) -> tuple[list[list[Checkpoint
             point = own[name].get(time) or Checkpoint(time, 0.0, loses=frozen.loses(name))
             base -= point.quantity
             if time > until:
-                points.append(point._replace(need=-(base + made)))
+                # What only rounding leaves to be made must not make a bound count a set-up.
+                is_met = 0 < point.aim - base - made <= point.slack / 10
+                points.append(point._replace(need=-point.aim if is_met else -(base + made)))
             else:
                 past_cost += point.cost(base + made)
                 base = point.left(base + made) - made

@@ -1,17 +1,20 @@
 import math
+from random import Random
 from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from schedkit.core.problem import Frozen, with_frozen
 from schedkit.engine.bound import raise_bound
 from schedkit.timeline.bounds import lots
-from schedkit_lssp import bound
+from schedkit_lssp import Lssp, bound
 from schedkit_lssp.bound import runs, switches
 from schedkit_lssp.bound.flow import Flow
 from schedkit_lssp.bound.least import least_of
 from schedkit_lssp.plant import plant_of
+from tests.plugins.lssp.helpers import plan, rows
 from tests.plugins.lssp.optimum import best_in_whole_hours, one_machine, tiny
 from tests.solvers.helpers import highest_bound, run_on
 
@@ -84,3 +87,15 @@ def test_switches_are_charged_where_runs_resume_for_free():
 
 def test_orders_that_need_more_hours_than_there_are_are_refuted():
     assert bound_of(one_machine([("A", 10, 30), ("B", 10, 30)])) == math.inf
+
+
+def test_rounding_in_frozen_work_adds_no_set_up_to_the_bound():
+    problem = Lssp(
+        horizon=120,
+        products=[{"product": "A"}],
+        machines=[{"machine": "M"}],
+        recipes=rows("machine product rate run_cost setup_cost", ("M", "A", 13, 0, 120)),
+        orders=rows("product due quantity", ("A", 24, 19), ("A", 120, 35)),
+    )
+    frozen = plan(("M", "A", 24 - 54 / 13, 24 - 54 / 13, 24))
+    assert highest_bound(with_frozen(problem, Frozen(frozen, 30)), Random(1)) <= 120 + 1e-6
