@@ -10,6 +10,7 @@ from itertools import chain
 from schedkit_lssp.cost import TOLERANCE
 from schedkit_lssp.finish.draft import Draft
 from schedkit_lssp.finish.edits import Edit, Place, resizings, settled, transfers
+from schedkit_lssp.finish.tardiness import Need
 from schedkit_lssp.line import Line, Lot
 
 _MOST_ROUNDS = 20
@@ -29,7 +30,9 @@ def finish_late_orders(draft: Draft) -> None:
         for due, product, number in orders:
             hours = tardiness.hours[product][number]
             if 0 < hours <= draft.plant.horizon and draft.has_time:
-                _take_best(draft, _ways(draft, product, due, due + hours))
+                _take_best(
+                    draft, _ways(draft, product, tardiness.needs[product][number], due + hours)
+                )
         if draft.lanes is before:
             return
 
@@ -46,20 +49,21 @@ def _take_best(draft: Draft, edits: Iterator[Edit]) -> None:
         draft.take(best)
 
 
-def _ways(draft: Draft, product: int, due: float, ready: float) -> Iterator[Edit]:
+def _ways(draft: Draft, product: int, need: Need, ready: float) -> Iterator[Edit]:
     """For each run that works on the order at the moment when it is complete."""
     runs = [place for place in draft.runs_of(product) if draft.begins(place) < ready]
     for place in runs:
         line, lot = draft.plant.lines[place.machine], draft.lot(place)
         if line.calendar.ends(lot.end) >= ready - TOLERANCE:
-            hours = line.recipes[product].lots_up(lot.hours_by(line.calendar.worked(ready)))
+            hours = lot.hours_by(line.calendar.worked(ready)) + need.rounding / draft.rate(place)
+            hours = line.recipes[product].lots_up(hours)
             head = draft.rate(place) * hours
             if lot.length - hours < draft.shortest:
                 head = draft.quantity(place)
             yield from chain(
                 _to_earlier_runs(draft, place, runs, head),
                 _shifts(draft, place),
-                _relocations(draft, place, head, due, ready),
+                _relocations(draft, place, head, need.due, ready),
             )
 
 

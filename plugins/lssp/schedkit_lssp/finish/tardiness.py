@@ -21,6 +21,11 @@ class Need(NamedTuple):
     amount: float
     demanded: float
 
+    @property
+    def rounding(self) -> float:
+        """The order is complete when no more than this is missing."""
+        return _ROUNDING * self.demanded
+
 
 class Change(NamedTuple):
     """In hours late: the sum over the orders, and the most that any gains."""
@@ -74,14 +79,14 @@ class Tardiness:
             return times[after - 1] + share * (times[after] - times[after - 1])
 
         hours = []
-        for due, amount, demanded in self.needs[product]:
-            nearly = amount - TOLERANCE * demanded
+        for need in self.needs[product]:
+            nearly = need.amount - TOLERANCE * need.demanded
             if nearly > totals[-1]:
                 hours.append(2 * self._plant.horizon)
-            elif reaches(nearly) <= due:
+            elif reaches(nearly) <= need.due:
                 hours.append(0.0)
             else:
-                hours.append(reaches(min(amount, totals[-1]) - _ROUNDING * demanded) - due)
+                hours.append(reaches(min(need.amount, totals[-1]) - need.rounding) - need.due)
         return hours
 
     def _supply(self, lanes: Lanes, product: int) -> tuple[list[float], list[float]]:
