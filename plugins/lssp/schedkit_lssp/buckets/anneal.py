@@ -11,9 +11,10 @@ from schedkit_lssp.buckets.model import BucketModel, Pattern
 from schedkit_lssp.buckets.moves import MOST_FLIPS, solve, walk
 from schedkit_lssp.buckets.transport import ENTRY, STATUS, Transport
 
-# In units of the mean set-up's cost.
+# In units of the model's `money`.
 _HOT, _COLD = 0.3, 0.025
-_MOVES_PER_CALL = 4000
+# With more buckets than these, a move takes longer, and a call makes fewer.
+_MOVES_PER_CALL, _FEW_BUCKETS = 4000, 30
 # For a mean order's hours of overtime, in the same units. It rises while few steps are feasible.
 _LIGHTEST, _HEAVIEST = 20.0, 1e3
 _RISE, _FALL, _FEW = 1.15, 0.9, 0.3
@@ -23,7 +24,7 @@ class Annealer:
     def __init__(self, model: BucketModel) -> None:
         self._model, self._net = model, _transport(model)
         possible, costs = np.isfinite(model.setup_costs), model.costs[:, :-1]
-        self._money = float(model.setup_costs[possible].mean())
+        self._money = model.money
         # To leave a firm order unmade must cost more than any way to make it, overtime included.
         products = self._net.products[: len(costs)]
         setup_costs = np.max(model.setup_costs, axis=1, where=possible, initial=0.0)[products]
@@ -37,6 +38,11 @@ class Annealer:
         )
         """For an hour. At this price, a pattern has overtime only if it must."""
 
+    @property
+    def current(self) -> Pattern:
+        pattern: Pattern = self._net.pattern[: len(self._model.setup_costs)].copy()
+        return pattern
+
     def flows(self, pattern: Pattern) -> Floats:
         """The best for that pattern, by order and bucket."""
         self._net.pattern[: len(pattern)] = pattern
@@ -48,20 +54,25 @@ class Annealer:
     ) -> Pattern | None:
         """The best feasible pattern of a cooling over what is left of the innermost portion."""
         net, cold = self._net, self._money * _COLD
+        moves = math.ceil(_MOVES_PER_CALL * min(1, _FEW_BUCKETS / len(self._model.buckets)) ** 2)
         net.walker.status["random"] = run.rng.getrandbits(63)
         net.pattern[: len(start)] = start
         self._solve(self._overtime)
-        # Leave the start first, or it would come back as the best, with nothing new to recombine.
-        walk(net, _MOVES_PER_CALL, cold * (_HOT / _COLD) ** heat, self._model.machines)
         net.status["best"] = math.inf
+        walk(net, moves, cold * (_HOT / _COLD) ** heat, self._model.machines)
+        if not until_feasible:
+            # Forget the start, or it would come back as the best, with nothing new to recombine.
+            net.status["best"] = math.inf
         with run.portion():
             while not run.done and not (until_feasible and net.status["best"] < math.inf):
                 temperature = cold * (_HOT / _COLD) ** (heat * (1 - run.progress))
-                feasible = walk(net, _MOVES_PER_CALL, temperature, self._model.machines)
-                run.spend(_MOVES_PER_CALL)
-                price = self._overtime * (_RISE if feasible < _FEW * _MOVES_PER_CALL else _FALL)
-                self._overtime = min(max(price, self._cheapest_overtime), self.dearest_overtime)
-                self._solve(self._overtime)
+                feasible = walk(net, moves, temperature, self._model.machines)
+                run.spend(moves)
+                price = self._overtime * (_RISE if feasible < _FEW * moves else _FALL)
+                price = min(max(price, self._cheapest_overtime), self.dearest_overtime)
+                if price != self._overtime:
+                    self._overtime = price
+                    self._solve(price)
         return net.best_pattern[: len(start)].copy() if net.status["best"] < math.inf else None
 
     def _solve(self, overtime: float) -> None:
@@ -115,5 +126,6 @@ def _transport(model: BucketModel) -> Transport:
         log=np.zeros(4 * MOST_FLIPS * (orders + 2 * buckets), ENTRY),
         distances=np.zeros(buckets),
         reached=np.zeros(buckets, np.bool_),
+        scanned=np.zeros(orders),
         paths=np.zeros((buckets, 2), np.int64),
     )

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.line import Lanes, Line, Lot
+from schedkit_lssp.moves.regimes import usual_size
 from schedkit_lssp.plant import Plant
 
 Floats = NDArray[np.float64]
@@ -40,7 +41,7 @@ def has_buckets(plant: Plant) -> bool:
         and count * len(points) <= _MOST_ARCS
         and all(point.ceiling == math.inf and not point.safety_cost for point in points)
         and all(map(_is_parted, lines))
-        and any(recipe.setup.cost for line in lines for recipe in line.recipes.values())
+        and any(recipe.setup != (0, 0) for line in lines for recipe in line.recipes.values())
         and _speeds(plant) is not None
     )
 
@@ -104,6 +105,12 @@ class BucketModel:
             for product, recipe in plant.lines[machine].recipes.items():
                 self.setup_times[product, number] = self._speeds[machine] * recipe.setup.time
                 self.setup_costs[product, number] = recipe.setup.cost
+        points = [point for product in plant.wanted for point in plant.checkpoints[product]]
+        setup = usual_size(self.setup_costs[np.isfinite(self.setup_costs)].tolist())
+        holding = usual_size(point.quantity * point.holding_cost for point in points)
+        late = usual_size(point.quantity * (point.late_cost or 0.0) for point in points)
+        self.money = max(setup, 2 * holding) or late / 10 or 1.0
+        """About what one set-up more or less changes, by its cost or by the stock that it saves."""
         orders = [self._orders(product) for product in range(len(plant.products))]
         self.first_orders = np.cumsum([0, *(len(amounts) for amounts, _ in orders)])
         self.amounts = np.concatenate([amounts for amounts, _ in orders])
@@ -150,7 +157,7 @@ class BucketModel:
             making.append(recipe.run_cost / recipe.rate if recipe else math.inf)
         dues = np.flatnonzero(amounts > 0)
         costs = np.zeros((len(dues), len(self.buckets) + 1))
-        for row, due in zip(costs, dues, strict=True):
+        for row, due in zip(costs, dues.tolist(), strict=True):
             row[:] = _stock_costs(points, due)[[*arrivals, -1]] + [*making, 0.0]
         return amounts[dues] / rate, costs * rate
 

@@ -33,7 +33,7 @@ def solve(transport: Transport) -> bool:
 
 @kernel
 def walk(transport: Transport, moves: int, temperature: float, reach: int) -> int:
-    """Metropolis steps that move set-ups by up to `reach` buckets. Returns how many were feasible."""
+    """Metropolis steps that move set-ups by about `reach` buckets. It counts the feasible ones."""
     net = borrow(transport)
     flips = np.empty((MOST_FLIPS, 2), np.int64)
     feasible, count = is_feasible(net), 0

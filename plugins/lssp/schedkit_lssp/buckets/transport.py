@@ -4,8 +4,8 @@ Every order stays with the open buckets that are cheapest for it at their duals,
 shortest paths then mend the capacities. The Lagrangian `bound` only rises on the way, so most
 changes are refused before any path is sought, and the rest as soon as they pass their limit.
 
-The last bucket takes what is never made. The last order, of a last product that is open
-everywhere, is idle time. Together they balance the problem.
+The last bucket takes what is never made, and the last order is idle time. Together they balance
+the problem.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 
 from schedkit.compiled import Floats, Ints, Walker, fields, inline, lean
 
-STATUS = fields("bound noise best", "logged")
+STATUS = fields("bound noise best searches", "logged")
 ENTRY = fields("flow", "order bucket")
 """A flow before a change, to undo it."""
 
@@ -53,6 +53,8 @@ class Transport(NamedTuple):
     log: Any
     distances: Floats
     reached: Any
+    scanned: Floats
+    """By order, the number of the last search that came to it."""
     paths: Ints
     """By bucket, the order and the bucket from which the shortest path comes."""
 
@@ -128,7 +130,10 @@ def flip(net: Transport, product: int, bucket: int) -> None:
 @lean
 def balance(net: Transport, limit: float) -> bool:
     """Mend the capacities, unless the cost would pass the limit. The `bound` is then the cost."""
-    while net.status.bound <= limit:
+    # Far more paths than ever needed: compiled code cannot be interrupted, so it must end.
+    for _ in range(len(net.log)):
+        if net.status.bound > limit:
+            return False
         source = 0
         for bucket in range(len(net.duals)):
             if net.overloads[bucket] > net.overloads[source]:
@@ -170,11 +175,16 @@ def _shortest_path(net: Transport, source: int, limit: float) -> int:
         net.distances[bucket], net.reached[bucket] = np.inf, False
     net.distances[source] = distance = overload = 0.0
     at = source
+    net.status.searches += 1
     while net.overloads[at] >= -net.status.noise / count:
         net.reached[at] = True
         overload += net.overloads[at]
         for number in range(net.served_counts[at]):
             order = net.served[at, number]
+            # Only rounding can make a second visit shorter, and such a path may never fill up.
+            if net.scanned[order] == net.status.searches:
+                continue
+            net.scanned[order] = net.status.searches
             product, base = net.products[order], distance - _price(net, order, at)
             for slot in range(net.opened_counts[product]):
                 other = net.opened[product, slot]

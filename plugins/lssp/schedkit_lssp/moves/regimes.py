@@ -57,10 +57,10 @@ def regimes(plant: Plant) -> list[Regime]:
     orders = [point for p in plant.wanted for point in plant.checkpoints[p] if point.quantity > 0]
     quantity = _mean(order.quantity for order in orders) or 1.0
     setups = [_good_setups(line, product) for line, product in recipes]
-    setup, spread = _usual(cost for cost, _ in setups), _usual(more for _, more in setups)
-    holding = _usual(order.quantity * order.holding_cost for order in orders)
-    late = _usual(order.quantity * (order.late_cost or 0.0) for order in orders)
-    unit_cost = _usual(making.run_cost / making.rate for making in makings)
+    setup, spread = usual_size(cost for cost, _ in setups), usual_size(more for _, more in setups)
+    holding = usual_size(order.quantity * order.holding_cost for order in orders)
+    late = usual_size(order.quantity * (order.late_cost or 0.0) for order in orders)
+    unit_cost = usual_size(making.run_cost / making.rate for making in makings)
     money = (setup + holding) or 0.1 * (unit_cost * quantity + late) or 1.0
     largest = _mean(making.rate * making.max_run for making in makings) or math.inf
     # From 0 to 1: how much of what a move changes is the choice among changeovers.
@@ -103,7 +103,7 @@ def _good_setups(line: Line, product: int) -> tuple[float, float]:
     return (_mean(good) or own, _mean(good) - good[0]) if good else (own, 0.0)
 
 
-def _usual(values: Iterable[float]) -> float:
+def usual_size(values: Iterable[float]) -> float:
     """The mean, with what is prohibitive cut down."""
     listed = list(values)
     most = _PROHIBITIVE * statistics.median_low([value for value in listed if value] or [0.0])

@@ -40,6 +40,8 @@ class _Patterns:
         self._annealer = Annealer(self._model)
         self._possible = np.isfinite(self._model.setup_costs)
         self._donors: list[Pattern] = []
+        self._unfinished: Pattern | None = None
+        """Where the search for a first feasible pattern goes on."""
         self._relaxed: Floats | None = None
 
     def anneal(self, run: Run[Lssp, LsspPlan], plan: LsspPlan, size: float) -> LsspPlan | None:
@@ -47,7 +49,9 @@ class _Patterns:
         with run.portion(iterations=size * _SWEEPS * self._possible.sum()):
             if run.best_rank.excess > 0:
                 # The first feasible plan does not wait for the end of a cooling.
-                if (first := self._annealer.cool(run, pattern, 1.0, until_feasible=True)) is None:
+                start = pattern if self._unfinished is None else self._unfinished
+                if (first := self._annealer.cool(run, start, 1.0, until_feasible=True)) is None:
+                    self._unfinished = self._annealer.current
                     return None
                 run.offer(self._plan(pattern := first))
             found = self._annealer.cool(run, pattern, run.rng.uniform(*_HEAT))
@@ -65,6 +69,8 @@ class _Patterns:
         plan: LsspPlan,
         size: float,
     ) -> LsspPlan | None:
+        if run.best_rank.excess > 0 and self._unfinished is not None:
+            return None
         pattern = self._pattern(plan)
         free = pick(run, pattern, free_count(size))
         model = self._facility_model(pattern, free)
