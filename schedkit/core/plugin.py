@@ -87,6 +87,10 @@ class Plugin(ABC, Generic[P, S]):
         """Refine and tidy a plan that a search has finished with, within `seconds`."""
         raise NotImplementedError
 
+    def final_plan(self, problem: P, solution: S, seconds: float) -> S:
+        """Edit a run's last plan for its readers. Unlike a polish, it may cost a little more."""
+        raise NotImplementedError
+
     def crossover(self, problem: P, mother: S, father: S, rng: Random) -> S:
         """A plan with parts of both. It may break rules."""
         raise NotImplementedError
@@ -199,7 +203,10 @@ class Algorithm(ABC):
         return plugin.settings.get(self.name, self.settings)
 
     def polishes(self, settings: Any) -> bool:
-        """Whether the last plan goes through the plugin's `polish`. A baseline's does not."""
+        """Whether the last plan goes through the plugin's `polish` and `final_plan`.
+
+        A baseline's does not.
+        """
         return True
 
     def prepare(self, run: Run[Any, Any]) -> None:  # noqa: B027

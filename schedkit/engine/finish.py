@@ -1,7 +1,7 @@
 """The last step of every run: the plugin tidies the best plan for those who will read it."""
 
 import math
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 from schedkit.core.board import Board, Checked
 from schedkit.core.clock import clock
@@ -13,16 +13,8 @@ _GRACE = 0.2
 _ROUNDING = 1e-9
 
 
-@runtime_checkable
-class Finishes(Protocol):
-    def final_plan(self, problem: Any, solution: Any, seconds: float) -> Any:
-        """The plan as it is handed out. Unlike a polish, it may cost a little more."""
-
-
 def finish(run: Run[Any, Any], board: Board, deadline: float) -> None:
     """Replace the best plan by its tidy form, unless that breaks more of the rules."""
-    if not isinstance(run.plugin, Finishes):
-        return
     searched, before = run.best, board.rank
     seconds = _GRACE + (0.0 if board.interrupted else max(deadline - clock.now(), 0.0))
     plan = run.plugin.final_plan(run.problem, searched, seconds)

@@ -19,7 +19,7 @@ from schedkit.core.run import Run, Span
 from schedkit.engine import options, replan
 from schedkit.engine import workers as processes
 from schedkit.engine.check import checked
-from schedkit.engine.finish import Finishes, finish
+from schedkit.engine.finish import finish
 from schedkit.engine.hands import Hand
 from schedkit.engine.interrupt import interruptible
 from schedkit.system.processes import usable_cores
@@ -102,7 +102,8 @@ def solve(
                     job, in_process = replace(job, workers=1), True
             if in_process:
                 _work(job, board, 0)
-            finish(run, board, span.closes)
+            if plugin.offers("final_plan") and method.polishes(chosen.algorithm):
+                finish(run, board, span.closes)
             _explain(job, board)
         if earlier is not None:
             board.note(replan.changes(run, earlier))
@@ -158,7 +159,7 @@ def _with_time_to_finish(span: Span, run: Run[Any, Any], board: Board) -> Span:
     run.evaluate(run.best)
     check = clock.now() - began
     reserve = min(_CHECKS_TO_FINISH * check, run.seconds_left / 4)
-    if isinstance(run.plugin, Finishes):
+    if run.plugin.offers("final_plan"):
         reserve += min(_CHECKS_TO_TIDY * check, _SHARE_TO_TIDY * run.seconds_left)
     return replace(span, closes=span.closes - reserve)
 
