@@ -1,4 +1,4 @@
-"""Make to order: routes, moulds, crews and due dates."""
+"""Make to order: routes, batches, vessels, materials and due dates."""
 
 from __future__ import annotations
 

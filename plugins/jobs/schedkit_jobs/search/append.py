@@ -123,7 +123,7 @@ def best_mode(schedule: Schedule, number: int, thrift: float, rate: float) -> in
             calendar, ready = mode.calendar, arrival(schedule, number, mode.calendar, FAR)[0]
         tail = schedule.nodes[schedule.tails[mode.machine]]
         hours = hours_in(operation, mode)
-        if calendar == home and max(ready, free_after(tail)) + hours >= least:
+        if calendar == home and max(ready, tail.end) + hours >= least:
             continue
         setup, cost, is_shunned = setup_between(data, data.modes[tail.mode], mode)
         end = max(ready, free_after(tail) + setup) + hours

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from schedkit.compiled import Floats, Ints, Walker, fields, inline, record
-from schedkit_jobs.data import INSTANT, NONE, Data
+from schedkit_jobs.data import INSTANT, NOISE, NONE, Data
 from schedkit_jobs.lookups import cleaning, first_moment, hours_in, last_moment, setup_between
 
 # `end` and `floor`, which is a least start, are in working hours. `cost` is of set-up and run.
@@ -54,6 +54,8 @@ class Schedule(NamedTuple):
     journal: Ints
     """The nodes that the move has touched, and in `copies` how they were."""
     copies: Any
+    by_key: Any
+    """Room to sort the edited nodes in."""
     first_queued: Ints
     """By the whole part of their keys, the nodes to be timed, with a bit for each in `flags`."""
     flags: Any
@@ -78,6 +80,7 @@ def new_schedule(data: Data, walker: Walker) -> Schedule:
         tally=record(TALLY),
         journal=np.zeros(size, np.int64),
         copies=np.zeros(size, NODE),
+        by_key=np.zeros(size, fields("key", "node")),
         first_queued=np.full(count + 2, NONE, np.int64),
         flags=np.zeros(count // 64 + 2, np.uint64),
         sequence=np.arange(count),
@@ -104,9 +107,8 @@ def clock_start(schedule: Schedule, node: Any) -> float:
 @inline
 def clock_end(schedule: Schedule, node: Any) -> float:
     # A step that takes no time would otherwise end before a pause, and start after it.
-    if node.hours < INSTANT:
-        return clock_start(schedule, node)
-    return last_moment(schedule.data, node.calendar, node.end)
+    nudge = 2 * NOISE if node.hours < INSTANT else 0.0
+    return float(last_moment(schedule.data, node.calendar, node.end + nudge) - nudge)
 
 
 @inline

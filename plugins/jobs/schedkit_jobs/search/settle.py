@@ -69,19 +69,17 @@ def take(schedule: Schedule) -> None:
 @lean
 def _forecast(schedule: Schedule) -> float:
     """The estimate from the edited nodes alone."""
-    nodes, tally, key = schedule.nodes, schedule.tally, -math.inf
-    entries = tally.journaled
-    for _ in range(tally.edited):
-        chosen, least = NONE, math.inf
-        for entry in range(entries):
-            node = nodes[schedule.journal[entry]]
-            if node.edited and key < node.key < least:
-                chosen, least = schedule.journal[entry], node.key
-        if chosen == NONE:
-            break
-        time_alone(schedule, chosen, nodes[chosen].floor)
-        _reprice(schedule, chosen, True)
-        key = least
+    nodes, tally, by_key, count = schedule.nodes, schedule.tally, schedule.by_key, 0
+    for entry in range(tally.journaled):
+        number, at = schedule.journal[entry], count
+        if nodes[number].edited:
+            while at > 0 and by_key[at - 1].key > nodes[number].key:
+                by_key[at] = by_key[at - 1]
+                at -= 1
+            by_key[at].key, by_key[at].node, count = nodes[number].key, number, count + 1
+    for at in range(count):
+        time_alone(schedule, by_key[at].node, nodes[by_key[at].node].floor)
+        _reprice(schedule, by_key[at].node, True)
     return float(tally.cost + tally.penalty + tally.estimate)
 
 
