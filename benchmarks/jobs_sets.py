@@ -4,7 +4,7 @@ python benchmarks/jobs_sets.py FOLDER [--peer PYTHON] [-t 10] [--seeds 3]
 
 An instance named *-shifts works 16 hours a day. Its makespan is given in working hours, to compare
 with the plain instance. PYTHON is an interpreter that has PyJobShop, which gets the instances that
-have no calendars, needs or costs of set-ups.
+have no calendars, needs, blocking or costs of set-ups.
 """
 
 import argparse
@@ -26,7 +26,8 @@ def cost_of(path: Path, result: schedkit.Result) -> float:
 
 def peer_cost(python: str | None, path: Path, problem: Jobs, seconds: float) -> str:
     has_costs = any(row.setup_cost for row in problem.changeovers)
-    if python is None or has_costs or problem.needs or problem.downtime or problem.shifts:
+    blocks = any(row.blocks for row in problem.routes)
+    if python is None or has_costs or blocks or problem.needs or problem.downtime or problem.shifts:
         return ""
     command = [python, str(Path(__file__).with_name("jobs_peer.py")), str(path), str(seconds)]
     return f"{float(subprocess.check_output(command, text=True)):,.0f}"

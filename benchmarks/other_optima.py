@@ -18,7 +18,7 @@ from solve_folder import print_row, solve
 import schedkit
 
 # Belvaux and Wolsey (2000), and TSPLIB.
-OPTIMA = {"G57": 136_509, "G62": 61_746, "G69": 130_596}
+OPTIMA = {"G53": 74_634, "G57": 136_509, "G62": 61_746, "G69": 130_596}
 OPTIMA |= {"ftv33": 1286, "ry48p": 14_422, "ft70": 38_673, "kro124p": 36_230}
 
 
