@@ -1,5 +1,6 @@
 """Compiled search states. Importing this imports numba, so plugins do it on first use."""
 
+from schedkit.compiled.hints import unlikely
 from schedkit.compiled.jit import inline, inner, kernel, lean
 from schedkit.compiled.pointer import borrow
 from schedkit.compiled.state import CompiledState
@@ -43,4 +44,5 @@ __all__ = [
     "set_keys",
     "take_steps",
     "uniform",
+    "unlikely",
 ]
