@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedkit.compiled import Floats, Ints, borrow, inline, kernel, lean
+from schedkit.compiled import Floats, Ints, borrow, inline, kernel, lean, unlikely
 from schedkit_jobs.data import NOISE, NONE, Data
 from schedkit_jobs.tables import REMAINDER
 
@@ -19,7 +19,7 @@ _NEXT_TO_NOTHING = 1e-11
 def hours_in(operation: Any, mode: Any) -> float:
     """The working hours of the run."""
     hours = mode.hours
-    if mode.load_size > 0:
+    if unlikely(mode.load_size > 0):
         hours *= max(np.ceil(operation.quantity / mode.load_size - REMAINDER), 1.0)
     return float(max(hours + mode.pace * operation.quantity, _NEXT_TO_NOTHING))
 
@@ -70,7 +70,7 @@ def _modes_on(data: Data, machines: Ints, tools: Ints, found: Ints) -> None:
 def setup_between(data: Data, before: Any, mode: Any) -> tuple[float, float, int]:
     """The `changeover`, or a `cleaning` in its place where that pays."""
     hours, cost, forbidden = changeover(data, before, mode)
-    if mode.is_cleaned and cleaning_pays(data, mode, hours, cost, forbidden):
+    if unlikely(mode.is_cleaned) and cleaning_pays(data, mode, hours, cost, forbidden):
         (hours, cost), forbidden = cleaning(data, mode), 0
     return hours, cost, forbidden
 

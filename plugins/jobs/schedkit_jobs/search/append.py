@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from schedkit.compiled import inline, lean
+from schedkit.compiled import inline, lean, unlikely
 from schedkit_jobs.data import END, MOUNT, NOISE, NONE, SLIVER
 from schedkit_jobs.lookups import (
     cleaning,
@@ -48,7 +48,7 @@ def append(
             is_given = mode <= given < own.last_mode
             mode = given if is_given else best_mode(schedule, number + count, thrift, rate)
         enqueue(schedule, number + count, mode, place + count)
-        if floor > 0 and count == 0:
+        if unlikely(floor > 0) and count == 0:
             node = schedule.nodes[number]
             node.floor = worked_at(schedule.data, node.calendar, floor)
         count += 1
@@ -107,7 +107,7 @@ def withdraw(schedule: Schedule, number: int) -> None:
     """Take back what timing the operation has done to resources, and to other nodes."""
     if schedule.nodes[number].booked:
         unbook(schedule, number)
-    if schedule.data.operations[number].holder != NONE:
+    if unlikely(schedule.data.operations[number].holder != NONE):
         schedule.nodes[schedule.data.operations[number].holder].free = 0.0
 
 
@@ -127,7 +127,10 @@ def best_mode(schedule: Schedule, number: int, thrift: float, rate: float) -> in
             continue
         setup, cost, is_shunned = setup_between(data, data.modes[tail.mode], mode)
         end = max(ready, free_after(tail) + setup) + hours
-        if mode.is_cleaned and last_moment(data, calendar, end) > tail.clean_until + NOISE:
+        if (
+            unlikely(mode.is_cleaned)
+            and last_moment(data, calendar, end) > tail.clean_until + NOISE
+        ):
             setup, cost = cleaning(data, mode)
             end = max(ready, free_after(tail) + setup) + hours
             is_shunned = mode.setup_time + hours > data.machines[mode.machine].clean_every + NOISE

@@ -28,7 +28,7 @@ def as_it_was(schedule: Schedule, node: Any) -> Any:
     return schedule.copies[node.entry - 1]
 
 
-@inline
+@lean
 def wake(schedule: Schedule, number: int) -> None:
     """Have the node timed again."""
     nodes, tally, node = schedule.nodes, schedule.tally, touch(schedule, number)

@@ -37,7 +37,7 @@ def is_void(schedule: Schedule, number: int, hold: int) -> bool:
     return not (has_setup or (own.ends == END and node.hours >= INSTANT))
 
 
-@inline
+@lean
 def book(schedule: Schedule, number: int) -> None:
     """Hold what the operation's mode holds, at its times."""
     data, node = schedule.data, schedule.nodes[number]
@@ -50,7 +50,7 @@ def book(schedule: Schedule, number: int) -> None:
             node.booked += 1
 
 
-@inline
+@lean
 def unbook(schedule: Schedule, number: int) -> None:
     events, node = schedule.events, schedule.nodes[number]
     while node.booked:
@@ -79,7 +79,7 @@ def reset_profiles(schedule: Schedule) -> None:
         _add(schedule, first, NONE, held.resource, held.amount, held.start, held.end)
 
 
-@inline
+@lean
 def _add(
     schedule: Schedule,
     first: int,

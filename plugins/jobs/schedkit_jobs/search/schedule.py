@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from schedkit.compiled import Floats, Ints, Walker, fields, inline, record
+from schedkit.compiled import Floats, Ints, Walker, fields, inline, record, unlikely
 from schedkit_jobs.data import INSTANT, NOISE, NONE, Data
 from schedkit_jobs.lookups import cleaning, first_moment, hours_in, last_moment, setup_between
 
@@ -157,10 +157,10 @@ def link(schedule: Schedule, before: int, number: int) -> None:
     node, other, modes = schedule.nodes[number], schedule.nodes[before], schedule.data.modes
     node.before, other.after = before, number
     hours, cost, forbidden = setup_between(schedule.data, modes[other.mode], modes[node.mode])
-    if node.cleans:
+    if unlikely(node.cleans):
         hours, cost = cleaning(schedule.data, modes[node.mode])
     set_up(schedule, node, hours, cost, forbidden)
-    if other.free > 0 and schedule.data.operations[number].holder == before:
+    if unlikely(other.free > 0) and schedule.data.operations[number].holder == before:
         other.free = 0.0
 
 
@@ -173,4 +173,4 @@ def set_up(schedule: Schedule, node: Any, hours: float, cost: float, forbidden: 
 @inline
 def own_setup(schedule: Schedule, node: Any) -> float:
     """The hours of its set-up, less a cleaning."""
-    return float(schedule.data.modes[node.mode].setup_time if node.cleans else node.setup)
+    return float(schedule.data.modes[node.mode].setup_time if unlikely(node.cleans) else node.setup)

@@ -8,7 +8,7 @@ the rest. Lateness is convex, so but for pauses and resources that estimate errs
 import math
 from typing import Any
 
-from schedkit.compiled import NO_MOVE, lean, priced
+from schedkit.compiled import NO_MOVE, lean, priced, unlikely
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import last_moment
 from schedkit_jobs.search.journal import as_it_was, commit, pop, touch, wake
@@ -96,11 +96,11 @@ def _retime(schedule: Schedule, number: int) -> None:
     node, tally = schedule.nodes[number], schedule.tally
     is_first, was, booked = node.visits == 0, node.end, node.booked
     holder, was_free = schedule.data.operations[number].holder, 0.0
-    if holder != NONE:
+    if unlikely(holder != NONE):
         if is_first and _lets_go_first(schedule, number, holder):
             return
         was_free = touch(schedule, holder).free
-    if is_first and schedule.nodes[node.before].free > 0:
+    if is_first and unlikely(schedule.nodes[node.before].free > 0):
         _forget_later_leaver(schedule, node)
     cost, clean_until = node.cost, node.clean_until
     if is_first and node.raised == 0 and not holds_up(schedule, number + 1):
@@ -111,12 +111,12 @@ def _retime(schedule: Schedule, number: int) -> None:
     if booked:
         _let_go(schedule, number)
     back, floor = time_operation(schedule, number)
-    if node.cost != cost:
+    if unlikely(node.cost != cost):
         tally.cost += node.cost - cost
         tally.recleaning += node.cost - cost
-    if node.clean_until != clean_until and is_operation(schedule, node.after):
+    if unlikely(node.clean_until != clean_until) and is_operation(schedule, node.after):
         wake(schedule, node.after)
-    if holder != NONE and schedule.nodes[holder].free != was_free:
+    if unlikely(holder != NONE) and schedule.nodes[holder].free != was_free:
         _wake_next_in_vessel(schedule, number, holder)
     finish = _reprice(schedule, number, is_first)
     if finish > tally.next_makespan and tally.next_last != NONE:

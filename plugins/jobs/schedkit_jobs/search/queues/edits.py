@@ -2,7 +2,7 @@
 
 import math
 
-from schedkit.compiled import below, lean, uniform
+from schedkit.compiled import below, lean, uniform, unlikely
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import cleaning, hours_in, last_moment, setup_between, worked_at
 from schedkit_jobs.search.journal import touch
@@ -30,7 +30,7 @@ def lift(schedule: Schedule, number: int) -> None:
     """Take an operation out of its queue. It keeps its mode and its times, but has no machine."""
     node = schedule.nodes[number]
     edit(schedule, number)
-    if node.cleans and is_operation(schedule, node.after):
+    if unlikely(node.cleans) and is_operation(schedule, node.after):
         touch(schedule, node.after).cleans = 1
     _join(schedule, node.before, node.after)
     node.machine = NONE
@@ -145,12 +145,15 @@ def insert_best(
             before, after = nodes[at], nodes[nodes[at].after]
             setup, effort, forbidden = setup_between(data, data.modes[before.mode], mode)
             end, delay = max(free_after(before) + setup, ready) + hours, 0.0
-            if mode.is_cleaned and last_moment(data, calendar, end) > before.clean_until + NOISE:
+            if (
+                unlikely(mode.is_cleaned)
+                and last_moment(data, calendar, end) > before.clean_until + NOISE
+            ):
                 effort += scales.cleaning_effort * uniform(walker)
             if is_operation(schedule, before.after):
                 theirs = data.modes[after.mode]
                 then, cost, banned = setup_between(data, mode, theirs)
-                if after.cleans:
+                if unlikely(after.cleans):
                     then, cost = cleaning(data, theirs)
                 effort += cost + after.hours * theirs.run_cost - after.cost
                 forbidden += banned - after.forbidden

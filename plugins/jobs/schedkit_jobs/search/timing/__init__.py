@@ -5,7 +5,7 @@ Every search builds or changes its plan through `time_operation` and `price`.
 
 import math
 
-from schedkit.compiled import inline, lean
+from schedkit.compiled import inline, lean, unlikely
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.search.profiles import book
 from schedkit_jobs.search.schedule import Schedule, clock_end, clock_start, finish_of
@@ -24,7 +24,7 @@ def time_operation(schedule: Schedule, number: int) -> Retry:
     node, operation = schedule.nodes[number], schedule.data.operations[number]
     mode, back, floor = schedule.data.modes[node.mode], NONE, 0.0
     node.clashes = node.blocked = 0
-    if mode.is_cleaned:
+    if unlikely(mode.is_cleaned):
         back, floor = time_with_cleaning(schedule, number)
     else:
         time_alone(schedule, number, node.floor)
@@ -32,7 +32,7 @@ def time_operation(schedule: Schedule, number: int) -> Retry:
             back, floor = find_room(schedule, number)
     if operation.tied != NONE and back == NONE:
         back, floor = keep_wait(schedule, number, operation.tied)
-    if operation.holder != NONE and back == NONE:
+    if unlikely(operation.holder != NONE) and back == NONE:
         back, floor = empty_vessel(schedule, number, operation.holder)
     if mode.first_hold < mode.last_hold and back == NONE and not node.clashes:
         book(schedule, number)
@@ -47,13 +47,16 @@ def price(schedule: Schedule, number: int) -> float:
     finish = 0.0
     if operation.is_last:
         finish = finish_of(schedule, node)
-        if operation.first_share == operation.last_share:
-            node.late = operation.late_rate * max(finish - operation.due, 0.0)
-        elif finish != node.finish:
+        if unlikely(operation.first_share < operation.last_share):
             node.late += _shared_lateness(schedule, number, finish)
+        else:
+            node.late = operation.late_rate * max(finish - operation.due, 0.0)
         node.finish = finish
         excess += _beyond(finish, operation.deadline)
-    if operation.latest < math.inf and _beyond(clock_end(schedule, node), operation.least_end) > 0:
+    if (
+        unlikely(operation.latest < math.inf)
+        and _beyond(clock_end(schedule, node), operation.least_end) > 0
+    ):
         excess += _beyond(clock_start(schedule, node), operation.latest)
     if node.clashes:
         excess += node.setup + max(node.hours, _LEAST_CLASH)
@@ -68,6 +71,8 @@ def _shared_lateness(schedule: Schedule, number: int, finish: float) -> float:
     So the `late` of a promise's members add up to its cost, though one alone means nothing.
     """
     data, was, change = schedule.data, schedule.nodes[number].finish, 0.0
+    if finish == was:
+        return change
     for share in range(data.operations[number].first_share, data.operations[number].last_share):
         promise = data.promises[data.shares[share]]
         others, member = promise.due, promise.last_member - 1

@@ -2,7 +2,7 @@
 
 import math
 
-from schedkit.compiled import inline, lean
+from schedkit.compiled import lean
 from schedkit_jobs.data import NOISE, NONE, SETUP_START
 from schedkit_jobs.lookups import changeover, cleaning, cleaning_pays, next_pause, worked_at
 from schedkit_jobs.search.profiles import time_of
@@ -37,7 +37,7 @@ def time_with_cleaning(schedule: Schedule, number: int) -> Retry:
             set_up(schedule, node, hours, cost, 0)
             time_alone(schedule, number, node.floor)
             if _is_in_time(schedule, number):
-                back, floor = _find_room(schedule, number)
+                back, floor = find_room(schedule, number)
                 if back != NONE or (_is_in_time(schedule, number) and not node.clashes):
                     return back, floor
             if tally.keeps_cleanings and not node.clashes:
@@ -50,12 +50,6 @@ def time_with_cleaning(schedule: Schedule, number: int) -> Retry:
 
 
 @lean
-def _find_room(schedule: Schedule, number: int) -> Retry:
-    """One copy of that code, which would be inlined at each call."""
-    return find_room(schedule, number)
-
-
-@inline
 def _is_in_time(schedule: Schedule, number: int) -> bool:
     node = schedule.nodes[number]
     return bool(clock_end(schedule, node) <= node.clean_until + 10 * NOISE)
@@ -92,7 +86,7 @@ def _time_after_cleaning(schedule: Schedule, number: int) -> Retry:
         is_hopeless |= turn == _MOST_PAUSES
         node.clashes = 0
         time_alone(schedule, number, node.floor if is_hopeless else floor)
-        back, later = _find_room(schedule, number)
+        back, later = find_room(schedule, number)
         node.clean_until = time_of(schedule, number, SETUP_START) + every
         if back != NONE or _is_in_time(schedule, number):
             return back, later

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schedkit.compiled import inline, lean
+from schedkit.compiled import inline, lean, unlikely
 from schedkit_jobs.data import INSTANT, NOISE, NONE
 from schedkit_jobs.lookups import worked_at, worked_to_end_at
 from schedkit_jobs.search.schedule import (
@@ -24,7 +24,7 @@ def ready_after(schedule: Schedule, node: Any, calendar: int, hours: float) -> f
     """When a successor of so many hours may start, in the working hours of that calendar."""
     if node.calendar == calendar and node.wait == 0:
         return float(node.end)
-    if node.wait < 0:
+    if unlikely(node.wait < 0):
         return _ready_beside(schedule, node, calendar, hours)
     return worked_at(schedule.data, calendar, finish_of(schedule, node))
 
@@ -51,7 +51,7 @@ def arrival(schedule: Schedule, number: int, calendar: int, hours: float) -> tup
     time, cause = 0.0, NONE
     if operation.release + operation.least_end > 0:
         time = worked_at(data, calendar, operation.release)
-        if operation.least_end > 0:
+        if unlikely(operation.least_end > 0):
             time = max(time, start_to_end_at(schedule, calendar, hours, operation.least_end))
     for lag in range(operation.first_predecessor, operation.last_predecessor):
         other = data.predecessors[lag]
@@ -90,7 +90,9 @@ def time_alone(schedule: Schedule, number: int, floor: float) -> None:
 def ahead_of(schedule: Schedule, node: Any) -> int:
     """The node that frees this one's machine."""
     before = schedule.nodes[node.before]
-    return leaver_of(schedule, node.before) if before.free > before.end else int(node.before)
+    return (
+        leaver_of(schedule, node.before) if unlikely(before.free > before.end) else int(node.before)
+    )
 
 
 @inline

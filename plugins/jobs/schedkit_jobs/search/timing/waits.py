@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schedkit.compiled import inline, lean
+from schedkit.compiled import lean
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import first_moment, last_moment, worked_at
 from schedkit_jobs.search.schedule import (
@@ -25,7 +25,7 @@ from schedkit_jobs.search.timing.earliest import (
 _MOST_LOWERINGS = 4
 
 
-@inline
+@lean
 def keep_wait(schedule: Schedule, number: int, tied: int) -> Retry:
     """An operation that cannot start within `max_wait` puts off the one before, for as long."""
     node, earlier = schedule.nodes[number], schedule.nodes[tied]
