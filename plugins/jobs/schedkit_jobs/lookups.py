@@ -144,7 +144,7 @@ def worked_at(data: Data, calendar: int, time: float) -> float:
     return float(max(time, own.opens) - own.lag)
 
 
-@lean
+@inline
 def worked_to_end_at(data: Data, calendar: int, time: float) -> float:
     """The working hours at which work must end, for its last moment to be at that time or later."""
     own = data.stretches[_stretch_at(data, calendar, time - NOISE)]

@@ -79,7 +79,7 @@ def reset_profiles(schedule: Schedule) -> None:
         _add(schedule, first, NONE, held.resource, held.amount, held.start, held.end)
 
 
-@lean
+@inline
 def _add(
     schedule: Schedule,
     first: int,

@@ -36,10 +36,10 @@ def _ready_beside(schedule: Schedule, node: Any, calendar: int, hours: float) ->
     return max(ready, start_to_end_at(schedule, calendar, hours, end))
 
 
-@lean
+@inline
 def start_to_end_at(schedule: Schedule, calendar: int, hours: float, time: float) -> float:
     """The working hours at which a run must start, to end at that time or later."""
-    if hours < INSTANT:
+    if unlikely(hours < INSTANT):
         return worked_at(schedule.data, calendar, max(time, 0.0))
     return worked_to_end_at(schedule.data, calendar, time) - hours
 
@@ -49,15 +49,20 @@ def arrival(schedule: Schedule, number: int, calendar: int, hours: float) -> tup
     """When release and time lags let the operation start, in working hours; and which lag last."""
     data, operation = schedule.data, schedule.data.operations[number]
     time, cause = 0.0, NONE
-    if operation.release + operation.least_end > 0:
+    if operation.release > 0:
         time = worked_at(data, calendar, operation.release)
-        if unlikely(operation.least_end > 0):
-            time = max(time, start_to_end_at(schedule, calendar, hours, operation.least_end))
+    if unlikely(operation.least_end > 0):
+        time = max(time, _to_end_in_time(schedule, operation, calendar, hours))
     for lag in range(operation.first_predecessor, operation.last_predecessor):
         other = data.predecessors[lag]
         own = ready_after(schedule, schedule.nodes[other], calendar, hours)
         cause, time = other if own > time else cause, max(own, time)
     return time, cause
+
+
+@lean
+def _to_end_in_time(schedule: Schedule, operation: Any, calendar: int, hours: float) -> float:
+    return start_to_end_at(schedule, calendar, hours, operation.least_end)
 
 
 @lean
@@ -101,7 +106,7 @@ def holds_up(schedule: Schedule, number: int) -> bool:
     return is_operation(schedule, number) and schedule.data.operations[number].tied != NONE
 
 
-@lean
+@inline
 def may_put_off(schedule: Schedule, other: int, floor: float) -> bool:
     """One that is put off again and again is in a circle of waits."""
     if not is_operation(schedule, other):

@@ -1,6 +1,6 @@
 """Finds an operation the first time at which its holds fit."""
 
-from schedkit.compiled import lean
+from schedkit.compiled import inline, lean
 from schedkit_jobs.data import END, MOUNT, NONE, SLIVER, START
 from schedkit_jobs.lookups import worked_at
 from schedkit_jobs.search.journal import wake
@@ -43,7 +43,7 @@ def find_room(schedule: Schedule, number: int) -> Retry:
     return (NONE, 0.0) if full == NONE else _free_the_tool(schedule, number, full)
 
 
-@lean
+@inline
 def _conflict(schedule: Schedule, number: int, hold: int) -> int:
     """Take the resource from nodes with higher keys. Then the last event where it is too little."""
     own, nodes = schedule.data.holds[hold], schedule.nodes

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schedkit.compiled import lean
+from schedkit.compiled import lean, unlikely
 from schedkit_jobs.data import NOISE, NONE
 from schedkit_jobs.lookups import first_moment, last_moment, worked_at
 from schedkit_jobs.search.schedule import (
@@ -31,19 +31,25 @@ def keep_wait(schedule: Schedule, number: int, tied: int) -> Retry:
     node, earlier = schedule.nodes[number], schedule.nodes[tied]
     limit, start = schedule.data.modes[earlier.mode].max_wait, clock_start(schedule, node)
     is_over = start - clock_end(schedule, earlier) > limit + 10 * NOISE
-    if is_over and (limit >= 0 or _lead(schedule, earlier, node) > 10 * NOISE):
-        return put_off(schedule, number, tied, _floor(schedule, earlier, node, start_of(node)))
-    if earlier.cause != number:
-        return NONE, 0.0
-    start = start_of(node)
-    if node.cause == tied:
-        free = free_after(schedule.nodes[node.before]) + node.setup
-        node.cause, start = ahead_of(schedule, node), max(free, node.floor)
-        if node.floor > free:
-            node.cause = number + 1 if holds_up(schedule, number + 1) else NONE
-    floor = _floor(schedule, earlier, node, start)
-    may_sink = earlier.raised == 0 and earlier.visits < _MOST_LOWERINGS
-    return (tied, floor) if may_sink and floor < earlier.floor - 10 * NOISE else (NONE, 0.0)
+    if is_over and unlikely(limit < 0):
+        is_over = _lead(schedule, earlier, node) > 10 * NOISE
+    if not is_over:
+        if earlier.cause != number:
+            return NONE, 0.0
+        if node.cause == tied:
+            free = free_after(schedule.nodes[node.before]) + node.setup
+            node.cause = ahead_of(schedule, node)
+            if node.floor > free:
+                node.cause = number + 1 if holds_up(schedule, number + 1) else NONE
+            start = first_moment(schedule.data, node.calendar, max(free, node.floor))
+        if earlier.raised or earlier.visits >= _MOST_LOWERINGS:
+            return NONE, 0.0
+    floor = start_to_end_at(schedule, earlier.calendar, earlier.hours, start - limit)
+    if unlikely(limit < 0):
+        floor = min(floor, _level_with(schedule, earlier, node, start))
+    if is_over:
+        return put_off(schedule, number, tied, floor)
+    return (tied, floor) if floor < earlier.floor - 10 * NOISE else (NONE, 0.0)
 
 
 @lean
@@ -54,17 +60,12 @@ def _lead(schedule: Schedule, earlier: Any, node: Any) -> float:
 
 
 @lean
-def _floor(schedule: Schedule, earlier: Any, node: Any, worked: float) -> float:
-    """The earlier one's least start, if the node starts after so many working hours."""
-    data, calendar, hours = schedule.data, earlier.calendar, earlier.hours
-    limit, start = data.modes[earlier.mode].max_wait, first_moment(data, node.calendar, worked)
-    floor = start_to_end_at(schedule, calendar, hours, start - limit)
-    if limit >= 0:
-        return floor
+def _level_with(schedule: Schedule, earlier: Any, node: Any, start: float) -> float:
+    """The floor from which the earlier one starts or ends with a node that starts at that time."""
+    data, worked = schedule.data, worked_at(schedule.data, node.calendar, start)
     end = max(last_moment(data, node.calendar, worked + node.hours), start)
-    return min(
-        floor, worked_at(data, calendar, start), start_to_end_at(schedule, calendar, hours, end)
-    )
+    ends_level = start_to_end_at(schedule, earlier.calendar, earlier.hours, end)
+    return min(worked_at(data, earlier.calendar, start), ends_level)
 
 
 @lean
