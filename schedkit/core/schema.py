@@ -1,7 +1,7 @@
 """Rows, columns, and the layout that readers, writers and templates derive from them."""
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import Enum
@@ -159,6 +159,15 @@ def shapes_of(model: type[BaseModel]) -> dict[str, Shape]:
 @functools.cache
 def moments_of(model: type[BaseModel]) -> dict[str, Column]:
     return {name: shape.column for name, shape in shapes_of(model).items() if shape.column.moment}
+
+
+def used_columns(row_type: type[Row], rows: Sequence[Mapping[str, Any]]) -> dict[str, FieldInfo]:
+    """Those worth showing: an optional column is not, if no row has anything but its default."""
+    return {
+        name: field
+        for name, field in row_type.model_fields.items()
+        if field.is_required() or any(row.get(name) not in (None, field.default) for row in rows)
+    }
 
 
 def plain_record(model: type[BaseModel], record: Mapping[str, Any]) -> dict[str, Any]:

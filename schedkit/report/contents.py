@@ -12,7 +12,7 @@ from schedkit.core.evaluation import Violation
 from schedkit.core.problem import Problem
 from schedkit.core.registry import registry
 from schedkit.core.result import Result
-from schedkit.core.schema import column_of, settings_of, tables_of
+from schedkit.core.schema import column_of, settings_of, tables_of, used_columns
 from schedkit.timeline.calendars.dated import Dated, moment_text
 
 
@@ -124,7 +124,8 @@ def _plan_tables(result: Result, origin: datetime | None) -> Iterator[Table]:
         yield _table(what, settings, [plan], origin)
     for name, row_type in tables_of(type(plan)).items():
         if rows := getattr(plan, name):
-            yield _table(f"{what}: {name}", row_type.model_fields, rows, origin)
+            fields = used_columns(row_type, [*map(vars, rows)])
+            yield _table(f"{what}: {name}", fields, rows, origin)
 
 
 def _table(

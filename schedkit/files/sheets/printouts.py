@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from schedkit.core.schema import Row, shapes_of, tables_of
+from schedkit.core.schema import Row, tables_of, used_columns
 from schedkit.files.formats.cells import SHEET_NAME_LENGTH, Sheet
 from schedkit.files.values.clock_columns import clock_columns
 from schedkit.files.values.export import json_form
@@ -36,7 +36,7 @@ def printouts(model: type[BaseModel], data: Mapping[str, Any], workbook: bool) -
 def _lists(
     row_type: type[Row], by: str, records: Sequence[Mapping[str, Any]]
 ) -> Iterator[tuple[str, list[list[Any]]]]:
-    clocks, shapes = clock_columns(row_type), shapes_of(row_type)
+    clocks = clock_columns(row_type)
     groups = defaultdict(list)
     # A time that some rows lack cannot order them.
     times = [name for name in clocks if all(record.get(name) is not None for record in records)]
@@ -47,9 +47,7 @@ def _lists(
     if shared:
         groups = defaultdict(list, {f"{by}s": [one for name in names for one in groups[name]]})
         names = list(groups)
-    columns = [
-        name for name in shapes if (shared or name != by) and _tells(row_type, name, records)
-    ]
+    columns = [name for name in used_columns(row_type, records) if shared or name != by]
     dated = any(clock in record for record in records[:1] for clock in clocks.values())
     header = [name.replace("_", " ") + " (h)" * (name in clocks and not dated) for name in columns]
     for name in names:
@@ -58,12 +56,6 @@ def _lists(
             for record in groups[name]
         ]
         yield str(name), [header, *rows]
-
-
-def _tells(row_type: type[Row], name: str, records: Sequence[Mapping[str, Any]]) -> bool:
-    """An optional column that no row uses is not worth its paper."""
-    field = row_type.model_fields[name]
-    return field.is_required() or any(row.get(name) not in (None, field.default) for row in records)
 
 
 def _shown(value: Any) -> Any:
