@@ -13,7 +13,7 @@ from schedkit_jobs import doubts, generate, given
 from schedkit_jobs.checker import JobsEvaluator
 from schedkit_jobs.index import index_of
 from schedkit_jobs.model import Jobs, JobsPlan, LoosePlan
-from schedkit_jobs.output import charts, handout
+from schedkit_jobs.output import charts, handout, numbering
 from schedkit_jobs.reading import read
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class JobsPlugin(schedkit.Plugin[Jobs, JobsPlan]):
     def polish(self, problem: Jobs, solution: JobsPlan, seconds: float) -> JobsPlan:
         from schedkit_jobs.search.plans import polish
 
-        return polish(_shop(problem), solution, seconds)
+        return numbering.in_turn(index_of(problem), polish(_shop(problem), solution, seconds))
 
     def crossover(self, problem: Jobs, mother: JobsPlan, father: JobsPlan, rng: Random) -> JobsPlan:
         from schedkit_jobs.search.plans import crossover

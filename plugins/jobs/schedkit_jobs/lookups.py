@@ -27,8 +27,13 @@ def hours_in(operation: Any, mode: Any) -> float:
 def hours_of(operations: Any, modes: Any) -> Floats:
     """`hours_in` for each row of the one with that of the other."""
     found = np.zeros(len(modes))
-    _hours_of(np.array(operations), np.array(modes), found)
+    _hours_of(np.ascontiguousarray(operations), np.ascontiguousarray(modes), found)
     return found
+
+
+def run_cost(hours: Floats, modes: Any) -> Any:
+    """For `Shop.least`."""
+    return hours * modes["run_cost"]
 
 
 @kernel

@@ -68,6 +68,12 @@ def test_the_batches_of_an_order_spread_over_a_group_and_it_pays_for_the_last():
     assert solved(problem).costs == {"production": 10, "setup": 0, "late": 30, "makespan": 0}
 
 
+def test_equal_batches_are_numbered_as_they_start():
+    problem = works([order("A", 65)], {"batch_size": 10}, materials=[])
+    rows = [row for row in solved(problem).plan.operations if row.step == 1 and row.batch < 7]
+    assert [row.batch for row in rows] == [1, 2, 3, 4, 5, 6]
+
+
 def test_the_earliest_due_gets_the_stock_and_later_claims_get_the_surplus():
     orders = [order("A", 40, 30), order("B", 60, 10), order("C", 100), order("D", 20, 30)]
     problem = works(orders, base={"initial_stock": 20, "batch_size": 25})
@@ -105,7 +111,10 @@ def test_a_late_sale_names_the_purchase_behind_it():
     result = solved(works([order("S", 10, 22, "sale")], resin={"lead_time": 20}))
     assert result.costs["late"] == 40
     assert result.service == "0 of 1 orders on time, 1 purchase assumed"
-    assert table(result, "Orders")[0][-1] == "Paint from S/Paint (26.0 h)"
+    assert (
+        table(result, "Orders")[0][-1]
+        == "Paint from S/Paint (26.0 h), Resin from a purchase (20.0 h)"
+    )
     assert table(result, "Purchases") == [["Resin", 10, "S/Paint/Base", 20, 20, 0]]
     assert "The purchase of Resin that arrives at hour 20 makes S late." in result.remarks
 

@@ -9,7 +9,7 @@ from schedkit.compiled import Floats, Ints
 from schedkit.timeline import WorkingTime
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import END, NONE, owners
-from schedkit_jobs.lookups import setups
+from schedkit_jobs.lookups import run_cost, setups
 
 _MOST_PAIRS = 2_000_000
 _MOST_RATES, _MOST_POOLS, _MOST_RESOURCES = 6, 300, 20
@@ -32,7 +32,7 @@ def lower_bound(shop: Shop) -> float:
     data, rows = shop.data, shop.data.operations
     if not len(rows):
         return data.fixed_cost + data.makespan_rate * data.least_makespan
-    runs = shop.least(lambda hours, mode: hours * mode["run_cost"])
+    runs = shop.least(run_cost)
     heads, finishes = earliest(shop)
     sums = np.cumsum(shop.shortest + shop.least_wait)
     tails = sums[data.jobs["last"][rows["job"]] - 1] - sums + shop.least_wait

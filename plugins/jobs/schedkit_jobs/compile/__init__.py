@@ -95,13 +95,12 @@ class Shop:
         )
 
     def _reach(self, changeovers: Any, may_take_turns: bool) -> tuple[float, float]:
-        rows, loads = self._operations, np.zeros(len(self.machines))
+        rows = self._operations
         setups = self._modes["setup_time"][rows["first_mode"]] + changeovers["time"].max()
         cleanings = np.array([row.clean_time for row in self._index.machines.values()])
         setups += self.least(lambda _, mode: cleanings[mode["machine"]])
         spans, counts = self.shortest + setups, rows["last_mode"] - rows["first_mode"]
-        for number, (_, mode) in enumerate(self.each_mode()):
-            np.add.at(loads, mode["machine"], spans / counts * (number < counts))
+        loads = self.by_machine(spans / counts)
         spans += np.abs(self._modes["min_wait"][rows["first_mode"]])
         # Shared resources, links and limited waits can put any two steps one after the other.
         in_turn = spans.sum() * (may_take_turns or (rows["tied"] != NONE).any())
@@ -129,22 +128,41 @@ class Shop:
         names = (None, *self._index.groups[self.machines[machine]], self.machines[machine])
         return [row for row in self._index.problem.downtime if row.repeat and row.machine in names]
 
+    @functools.cached_property
+    def _alike(self) -> tuple[Any, Ints]:
+        """One operation of each kind and quantity; and by operation, which of those it is like."""
+        rows = self._operations
+        _, firsts, numbers = np.unique(rows["kind"] + 1j * rows["quantity"], True, True)
+        return rows[firsts], numbers
+
     def each_mode(self) -> Iterator[tuple[Floats, Any]]:
-        """Every operation's first mode with its hours, then its second, and so on.
+        """For each kind and quantity: the first mode with its hours, then the second, and so on.
 
         One that has no more repeats its last.
         """
-        rows = self._operations
+        rows = self._alike[0]
         for number in range(int((rows["last_mode"] - rows["first_mode"]).max(initial=0))):
-            mode = self._modes[np.minimum(rows["first_mode"] + number, rows["last_mode"] - 1)]
+            mode = self._modes.take(np.minimum(rows["first_mode"] + number, rows["last_mode"] - 1))
             yield hours_of(rows, mode), mode
 
     def least(self, measure: Callable[[Floats, Any], Any]) -> Floats:
         """By operation, the least over its modes of a function of the hours and the mode."""
-        found = np.full(len(self._operations), np.inf)
+        found = np.full(len(self._alike[0]), np.inf)
         for hours, mode in self.each_mode():
             np.minimum(found, measure(hours, mode), out=found)
-        return found
+        return found[self._alike[1]]
+
+    def mean(self, measure: Callable[[Floats, Any], Any]) -> float:
+        """The same function's mean, over all operations and `each_mode`."""
+        return float(
+            np.mean([measure(*pair) for pair in self.each_mode()], 0)[self._alike[1]].mean()
+        )
+
+    def by_machine(self, values: Floats) -> Floats:
+        """The sum of the values of the operations that may go there, once for each mode."""
+        modes = self._modes[: -len(self.machines)]
+        by_kind = np.bincount(self._operations["kind"], values)
+        return np.bincount(modes["machine"], by_kind[modes["kind"]], len(self.machines)) * 1.0
 
     def modes_of(self, number: int) -> Any:
         """The rows of one operation's modes."""

@@ -28,14 +28,13 @@ _COST_RESOLUTION = 1e4
 
 def beyond(shop: Shop, algorithm: str) -> str | None:
     """Why the instance is too large for `exact` or `cpsat`, or None."""
-    data, steps, loads = shop.data, shop.data.operations, np.zeros(len(shop.machines))
+    data, steps = shop.data, shop.data.operations
     if len(steps) > _MOST_STEPS:
         return f"it has {len(steps):,} steps, and the model takes {_MOST_STEPS:,}"
     own = data.modes["setup_time"] + data.modes["setup_cost"] + data.modes["is_cleaned"]
     setups = len(data.changeovers) > 1 or own.any()
     if algorithm == "exact" and (setups or (data.holds["begins"] == MOUNT).any()):
-        for number, (_, mode) in enumerate(shop.each_mode()):
-            np.add.at(loads, mode["machine"], number < steps["last_mode"] - steps["first_mode"])
+        loads = shop.by_machine(np.ones(len(steps)))
         if loads @ loads > _MOST_PAIRS:
             return f"{loads @ loads:,.0f} pairs of steps share a machine; it takes {_MOST_PAIRS:,}"
     return None

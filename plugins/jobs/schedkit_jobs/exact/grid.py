@@ -64,6 +64,7 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
         data.fixed_holds["end"].max(initial=0.0),
         data.machines["mounted"].max(),
     )
+    longest = -shop.least(lambda own, _: -own)
     longest_gap = (
         modes["setup_time"].max()
         + data.changeovers["time"].max(initial=0.0)
@@ -76,7 +77,7 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
         parts,
         is_exact,
         known,
-        float(opens + hours.max(axis=0).sum() + len(operations) * longest_gap + 1),
+        float(opens + longest.sum() + len(operations) * longest_gap + 1),
     )
 
 

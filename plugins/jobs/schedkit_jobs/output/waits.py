@@ -45,12 +45,13 @@ class Waits:
                 self._taken[id(hold.task)].append((name, taken))
 
     def of(self, name: str, due: float) -> Delay:
-        """By its last batch, or by the last supply of a sale."""
+        """By its last batch or supply, and then by the batch that each waited for longest."""
         delay, last = Delay(), max(self._index.deliveries(name), key=self._reading.there_at)
-        if name in self._index.allocation.sales:
+        if is_sale := name in self._index.allocation.sales:
             delay.hours[self._material(last)] += self._reading.there_at(last)
-        elif last.batch:
-            self._add_waits(last.batch, delay.hours)
+        batch, is_own = last.batch, not is_sale
+        while batch:
+            batch, is_own = self._add_waits(batch, delay.hours, is_own), False
         delay.arrivals = self._arrivals(name, due)
         return delay
 
@@ -62,7 +63,10 @@ class Waits:
         last = max(supplies, key=self._reading.there_at, default=None)
         return min(self._reading.there_at(last), task.first_moment) if last else 0.0, last
 
-    def _add_waits(self, batch: Batch, hours: defaultdict[str, float]) -> None:
+    def _add_waits(
+        self, batch: Batch, hours: defaultdict[str, float], is_own: bool
+    ) -> Batch | None:
+        """Further back, a batch of a material is not named: what it waited for says more."""
         index, reading, name = self._index, self._reading, batch[0]
         ready = max(index.orders[name].release or 0.0, index.not_before(name) or 0.0, 0.0)
         finish, part = max(
@@ -71,10 +75,13 @@ class Waits:
         )
         if finish > ready:
             hours[f"part {part}"], ready = finish - ready, finish
+        awaited, longest = None, TOLERANCE
         for _, task in sorted(reading.by_batch[batch].items()):
             there, supply = self._last_supply(task)
             if supply and there > ready:
-                hours[self._material(supply)] += there - ready
+                hours[self._material(supply)] += (there - ready) * (is_own or not supply.batch)
+                if there - ready > longest and supply.batch:
+                    awaited, longest = supply.batch, there - ready
                 ready = there
             machine, setting_up = task.row.machine, max(task.occupies_from, ready)
             free = min(max(self._free_since.get(id(task), 0.0), ready), setting_up)
@@ -82,6 +89,7 @@ class Waits:
             if setting_up > free + TOLERANCE:
                 hours[self._held_up_by(task, free)] += setting_up - free
             ready = task.ready
+        return awaited
 
     def _arrivals(self, name: str, due: float) -> list[Supply]:
         """Those that come too late for the due time, even if no step after them had to wait."""

@@ -8,7 +8,7 @@ import numpy as np
 from schedkit.compiled import Floats, Ints
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import NOISE, NONE
-from schedkit_jobs.lookups import setups
+from schedkit_jobs.lookups import run_cost, setups
 
 _PAIRS = 4000
 
@@ -39,9 +39,7 @@ def scales_of(shop: Shop) -> Scales:
     hours = float(np.mean(shop.shortest))
     hours = hours if hours > NOISE else 1.0
     span = hours * float(np.mean(data.calendars["stretching"][modes["calendar"]]))
-    spread = sum(np.mean(own * mode["run_cost"]) for own, mode in shop.each_mode())
-    spread /= (operations["last_mode"] - operations["first_mode"]).max()
-    spread = max(spread - np.mean(shop.least(lambda own, mode: own * mode["run_cost"])), 0.0)
+    spread = max(shop.mean(run_cost) - np.mean(shop.least(run_cost)), 0.0)
     price = float(operations["late_rate"].sum()) / len(data.jobs)
     price += data.makespan_rate / len(np.unique(modes["machine"])) ** 0.5
     setup_time, setup_cost = _typical_setup(shop)

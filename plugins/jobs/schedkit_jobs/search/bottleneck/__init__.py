@@ -11,6 +11,7 @@ import numpy as np
 from schedkit.compiled import CompiledState, new_walker, record
 from schedkit_jobs.compile import Shop
 from schedkit_jobs.data import NONE, TIMES
+from schedkit_jobs.lookups import run_cost
 from schedkit_jobs.model import JobsPlan
 from schedkit_jobs.search.bottleneck import steps
 from schedkit_jobs.search.bottleneck.state import JOB, LINK, PLACE, STATUS, Sequences
@@ -98,5 +99,5 @@ def _jobs(shop: Shop) -> Any:
     leeways = -shop.least(lambda _, mode: mode["min_wait"] - mode["max_wait"])
     jobs["lead"] = np.bincount(owners, np.maximum(shop.shortest + shop.least_wait, 0) * is_before)
     jobs["leeway"] = np.bincount(owners, np.where(is_before, leeways, 0.0))
-    jobs["run"] = np.bincount(owners, shop.least(lambda hours, mode: hours * mode["run_cost"]))
+    jobs["run"] = np.bincount(owners, shop.least(run_cost))
     return jobs
