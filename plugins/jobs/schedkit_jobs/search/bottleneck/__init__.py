@@ -23,7 +23,7 @@ from schedkit_jobs.search.schedule import new_schedule
 __all__ = ["BottleneckSearch"]
 
 # As shares of what a typical move changes.
-_HOT, _COLD = 2.0, 0.15
+_HOT, _COLD = 1.2, 0.12
 _TIMINGS_PER_CALL = 100_000
 _SHARES = {
     Kind.SHIFT: 0.5,
@@ -33,7 +33,8 @@ _SHARES = {
     Kind.RELOCATE_BLOCK: 1.0,
     Kind.SWAP_BLOCKS: 1.0,
     Kind.JOIN: 1.0,
-    Kind.SPLICE: 0.2,
+    Kind.SPLICE: 0.7,
+    Kind.CLEAN: 0.5,
 }
 
 
@@ -45,6 +46,7 @@ class BottleneckSearch(CompiledState[JobsPlan]):
     def __init__(self, shop: Shop) -> None:
         self._shop, data, scales, count = shop, shop.data, scales_of(shop), len(shop.data.jobs)
         shares = [_SHARES.get(kind, 0.0) for kind in Kind]
+        shares[Kind.CLEAN] *= scales.cleaning_effort > 0
         walker = new_walker(shares, [scales.move / min(scales.hours, 1.0)], 1e-7)
         links, places = (
             np.zeros((3, count + len(data.machines)), LINK),

@@ -32,7 +32,8 @@ def merge(state: Sequences, limit: float) -> float:
         if front == NONE:
             return math.inf
         job, new, old = state.fronts[front], trial[place], state.places[place]
-        if place >= state.status.decoded or new.job != job or new.mode != links[job].mode:
+        is_same = new.job == job and new.mode == links[job].mode
+        if place >= state.status.decoded or not is_same or new.wanted != state.wanted[front]:
             _plan(state, place, job, state.wanted[front])
         state.jobs[job].planned = 1
         rise = state.status.setups + (new.cost - new.known) - (old.cost - old.known)
@@ -64,7 +65,7 @@ def _advance(state: Sequences, front: int, job: int) -> None:
     end = free + setup + hours_in(data.operations[own.step], mode)
     if mode.is_cleaned and last_moment(data, mode.calendar, end) > last.clean_until + NOISE:
         setup = cleaning(data, mode)[0]
-    start = first_moment(data, mode.calendar, free + setup) - own.lead
+    start = first_moment(data, mode.calendar, free + setup) - own.lead + link.rest
     state.fronts[front] = job
     state.wanted[front] = max(start, data.operations[data.jobs[job].first].release)
 
@@ -98,6 +99,7 @@ def _plan(state: Sequences, place: int, job: int, wanted: float) -> None:
     trial[place], state.status.decoded = trial[place - 1], place + 1
     sums, number, floor = trial[place], steps.first, wanted - own.leeway
     sums.job, sums.mode, sums.known = job, link.mode, sums.known + own.run + link.setup
+    sums.wanted = wanted
     # The sums of the jobs before would no longer hold if one of them were put off.
     schedule.tally.lowest = first + 1
     while number < steps.last:

@@ -13,6 +13,8 @@ _KIN_TRIES = 30
 def propose(state: Sequences, kind: int) -> bool:
     """A block goes to another place, or trades places with another block."""
     links, job = state.proposed, below(state.walker, len(state.jobs))
+    if kind == Kind.CLEAN:
+        return _rest(state, job)
     is_single = kind in (Kind.SHIFT.value, Kind.RELOCATE.value, Kind.SWAP.value)
     first, last = (job, job) if is_single else _block_around(state, job)
     stays = kind in (Kind.SHIFT.value, Kind.SHIFT_BLOCK.value)
@@ -30,6 +32,20 @@ def propose(state: Sequences, kind: int) -> bool:
     elif kind == Kind.JOIN and chance(state.walker, 0.5):
         until = other = links[other].before
     return _exchange(state, first, last, other, until)
+
+
+@lean
+def _rest(state: Sequences, job: int) -> bool:
+    """The work after a cleaning starts later, or as soon as it can again."""
+    links, walker = state.proposed, state.walker
+    while job < len(state.jobs) and not (links[job].cleans or links[job].rest):
+        job = links[job].before
+    if job >= len(state.jobs):
+        return False
+    set_keys(walker, job, job)
+    change = 3 * state.scales.span * (2 * uniform(walker) - 1) * 3 ** uniform(walker)
+    was, links[job].rest = links[job].rest, max(links[job].rest + change, 0.0)
+    return bool(links[job].rest != was)
 
 
 @lean
@@ -122,4 +138,5 @@ def join(state: Sequences, before: int, job: int) -> None:
     if job != NONE:
         cost = setup_between(data, data.modes[links[before].mode], data.modes[links[job].mode])[1]
         state.status.setups += cost - links[job].setup
+        links[job].rest *= links[job].before == before
         links[job].before, links[job].setup = before, cost

@@ -8,13 +8,14 @@ from schedkit_jobs.search.schedule import Schedule
 
 # A job in its machine's sequence, with the `mode` of its bottleneck step. After the jobs comes one
 # that starts each sequence. `setup` is what that step's set-up costs, and `start` is on the clock.
-LINK = fields("setup start", "mode before after")
+# It lets the other machines go first for `rest` hours, which can spare a cleaning.
+LINK = fields("setup start rest", "mode before after", "cleans")
 # A job's bottleneck `step` starts at least `lead` after the job, and at most `leeway` more.
 # `run` is the least that its runs cost.
 JOB = fields("lead leeway run", "step planned")
 # A place in the merged list, after one for hour 0, with the sums up to there. `known` is the part
 # of the `cost` that the sequences alone tell.
-PLACE = fields("finish cost excess makespan known", "job mode planned")
+PLACE = fields("finish cost excess makespan known wanted", "job mode planned")
 # A `margin` is by how much a screen errs. `decoded` places of the `trial` are in the schedule.
 STATUS = fields("setups setup_margin cost_margin", "decoded")
 

@@ -12,7 +12,7 @@ from schedkit_jobs.search.schedule import clock_start
 from schedkit_jobs.search.whole import clear, read_times
 
 # The rare move that spares a cleaning looks bad to both screens, so their margins are widened.
-_LENIENCE = 3.0
+_LENIENCE = 2.0
 
 
 @kernel
@@ -78,9 +78,8 @@ def _commit(state: Sequences) -> None:
     _copy(state.proposed, state.links)
     _copy(state.trial, state.places)
     for job in range(len(state.jobs)):
-        state.links[job].start = clock_start(
-            state.schedule, state.schedule.nodes[state.jobs[job].step]
-        )
+        link, node = state.links[job], state.schedule.nodes[state.jobs[job].step]
+        link.start, link.cleans = clock_start(state.schedule, node), node.cleans
     state.walker.excess[0] = state.trial[len(state.jobs)].excess
 
 
