@@ -37,7 +37,10 @@ def solve_cpsat(
     solver = cp_model.CpSolver()
     set_limits(solver.parameters, run, seconds, threads)
     for name, value in parameters.items():
-        setattr(solver.parameters, name, value)
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
     status = watched(run, "CP-SAT", lambda: solver.solve(model), solver.stop_search)
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT refused the model: {solver.solution_info()}.")

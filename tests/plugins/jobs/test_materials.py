@@ -192,6 +192,12 @@ def test_a_sale_that_is_supplied_after_its_deadline_is_a_proof():
     assert "S is not finished before hour 5" in result.reason
 
 
+def test_an_absurd_bill_still_gets_a_plan():
+    routes = [*ROUTES[:2], {"product": "Base", "machine": "Mill", "rate": 1}]
+    problem = works([order("A", 1e12)], routes=routes, materials=[BILL[0] | {"quantity": 1e12}])
+    assert len(schedkit.solve(problem, "exact", iterations=100).plan.operations) == 3
+
+
 def test_the_template_has_every_table_of_a_process_plant():
     example = JobsPlugin().example()
     assert all((example.needs, example.materials, example.receipts, example.max_early))

@@ -22,6 +22,9 @@ from schedkit_jobs.search.queues import QueueSearch
 # Larger models take Python more than a second or so to build.
 _MOST_PAIRS, _MOST_STEPS, _MOST_STRETCHES = 40_000, 1000, 30_000
 _FEW_STEPS = 30
+# On few threads CP-SAT always keeps its LP, without which some small shops are proved far sooner.
+_MANY_THREADS = 5
+_PROVERS: dict[str, Any] = {"subsolvers": ["no_lp", "default_lp"], "num_full_subsolvers": 2}
 _LEEWAY = 6  # typical steps
 _COST_RESOLUTION = 1e4
 
@@ -64,7 +67,8 @@ def solve(run: Run[Jobs, JobsPlan], threads: int) -> None:
     )
     prices = [math.floor(price * factor + 1e-7) for price, _ in model.costs]
     cp.minimize(cp_model.LinearExpr.weighted_sum([variable for _, variable in model.costs], prices))
-    answer = solve_cpsat(run, cp, threads=threads)
+    is_small = len(times) <= _FEW_STEPS and 1 < threads < _MANY_THREADS and not run.repeatable
+    answer = solve_cpsat(run, cp, threads=threads, **(_PROVERS if is_small else {}))
     if answer.value is not None:
         search.arrange(model.read(answer.value))
         run.offer(search.current())

@@ -8,7 +8,7 @@ import numpy as np
 from schedkit_jobs.compile import Shop
 
 _TICKS = (1, 2, 4, 10, 20, 60, 100, 300, 600, 1000, 3600)
-_TICKS_PER_STEP = 100
+_TICKS_PER_STEP, _MOST_TICKS = 100, 1e12
 _PARTS = (1, 12, 60, 600, 3000)
 
 
@@ -72,13 +72,10 @@ def grid_for(shop: Shop, last_end: float) -> Grid:
         + modes["overlap"].max()
         + data.machines["clean_time"].max()
     )
-    return Grid(
-        ticks,
-        parts,
-        is_exact,
-        known,
-        float(opens + longest.sum() + len(operations) * longest_gap + 1),
-    )
+    top = float(opens + longest.sum() + len(operations) * longest_gap + 1)
+    if top * ticks > _MOST_TICKS:
+        ticks, is_exact = _MOST_TICKS / top, False
+    return Grid(ticks, parts, is_exact, known, top)
 
 
 def _is_whole(numbers: Any) -> bool:
