@@ -110,7 +110,7 @@ class Allocation:
         self._claims = defaultdict[str, dict[str, list[tuple[Use, float]]]](dict)
         self._added_steps = self._claim_count = 0
         for order in orders:
-            self._enter(order)
+            self._enter(order, is_listed=True)
         if materials or self.sales:
             self._serve_all(_users_first(list(self._products), materials), receipts)
 
@@ -118,7 +118,7 @@ class Allocation:
         """The row of `orders` that an order is, or stems from."""
         return self._ranks[name].row
 
-    def _enter(self, order: Order) -> None:
+    def _enter(self, order: Order, is_listed: bool) -> None:
         name, size = order.order, self._products[order.product].batch_size
         if name in self.sales:
             self._claims[order.product][name] = [((name, 1, None), order.quantity)]
@@ -128,7 +128,9 @@ class Allocation:
         if not steps or not order.quantity:
             return
         count, materials = begun(order.quantity, size), self._materials[order.product]
-        self._keep_limits(order, count, len(steps), len(materials))
+        self._added_steps += (count - is_listed) * len(steps)
+        self._claim_count += count * len(materials)
+        self._keep_limits(order, count)
         full = [size or 0.0] * (count - 1)
         self.steps[name], self.batches[name] = steps, [*full, order.quantity - math.fsum(full)]
         for row in materials:
@@ -138,9 +140,7 @@ class Allocation:
                     for number, quantity in enumerate(self.batches[name], 1)
                 )
 
-    def _keep_limits(self, order: Order, batches: int, steps: int, materials: int) -> None:
-        self._added_steps += (batches - (not self.added)) * steps
-        self._claim_count += batches * materials
+    def _keep_limits(self, order: Order, batches: int) -> None:
         if batches > MOST_BATCHES:
             size = self._products[order.product].batch_size
             message = (
@@ -195,7 +195,7 @@ class Allocation:
         order = Order.model_construct(order=name, product=product, quantity=quantity, kind="stock")
         self.orders[name], self._ranks[name] = order, self._ranks[claimant]
         self.added.append(order)
-        self._enter(order)
+        self._enter(order, is_listed=False)
         return name
 
 

@@ -30,7 +30,9 @@ class JobsEvaluator(Evaluator[Jobs, JobsPlan]):
         breaches, others = list(self._blocking_rule(reading)), list(self._resource_rule(reading))
         for task in reading.tasks:
             breaches += self._operation_rules(reading, task, costs)
-            breaches += self._cleaning_rules(reading, task, costs)
+            if task.cleaning or self.index.machines[task.row.machine].clean_every:
+                breaches += self._cleaning_rules(reading, task, costs)
+        for task in reading.tasks if self.index.allocation.draws else ():
             breaches += self._material_rule(reading, task)
         for name, batches in self.index.batches.items():
             for number in range(1, len(batches) + 1):
@@ -51,7 +53,7 @@ class JobsEvaluator(Evaluator[Jobs, JobsPlan]):
     ) -> Iterator[Breach]:
         """Add the operation's own costs, and give the rules that it breaks by itself."""
         row, work, route, setup = task.row, task.work, task.route, task.setup
-        quantity = self.index.quantity(*task.batch)
+        quantity = self.index.quantity(row.order, row.batch)
         if row.step not in self.index.steps.get(row.order, ()):
             yield work, "step", 1.0, "is no step that this order has left"
         elif quantity is None:
@@ -61,7 +63,7 @@ class JobsEvaluator(Evaluator[Jobs, JobsPlan]):
                 1.0,
                 f"is beyond its last batch, {len(self.index.batches[row.order])}",
             )
-        elif reading.by_batch[task.batch][row.step] is not task:
+        elif reading.by_batch[row.order, row.batch][row.step] is not task:
             yield work, "step", 1.0, "is in the plan twice"
         if route is None:
             routes = self.index.routes_on(task.product, row.step, row.machine)
@@ -95,8 +97,7 @@ class JobsEvaluator(Evaluator[Jobs, JobsPlan]):
     ) -> Iterator[Breach]:
         machine, cleaning = self.index.machines[task.row.machine], task.cleaning
         if machine.clean_every is None:
-            if cleaning:
-                yield cleaning, "cleaning", 1.0, "is on a machine with no clean_every"
+            yield cleaning or task.work, "cleaning", 1.0, "is on a machine with no clean_every"
             return
         if cleaning:
             hours = reading.schedule.calendar(cleaning.machine).hours(*cleaning[2:4])
@@ -121,6 +122,8 @@ class JobsEvaluator(Evaluator[Jobs, JobsPlan]):
 
     def _blocking_rule(self, reading: Reading) -> Iterator[Breach]:
         for holder, task in pairwise(reading.tasks):
+            if not (holder.route and holder.route.blocks):
+                continue
             emptied, machine = reading.emptied(holder), task.row.machine
             if (
                 emptied is None

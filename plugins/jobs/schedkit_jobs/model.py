@@ -137,8 +137,9 @@ class LooseOperation(Row):
     @property
     def first_time(self) -> float:
         """When its cleaning starts, or else its set-up."""
-        given = (self.clean_start, self.setup_start)
-        return next((time for time in given if time is not None), self.start)
+        if self.clean_start is not None:
+            return self.clean_start
+        return self.start if self.setup_start is None else self.setup_start
 
 
 class Operation(LooseOperation):

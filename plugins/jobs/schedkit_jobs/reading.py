@@ -80,7 +80,7 @@ class Reading:
         index = self.index
         self.by_batch: dict[Batch, dict[int, Task]] = defaultdict(dict)
         for task in self.tasks:
-            self.by_batch[task.batch].setdefault(task.row.step, task)
+            self.by_batch[task.row.order, task.row.batch].setdefault(task.row.step, task)
         self.last_steps = {
             batch: planned[steps[-1]]
             for batch, planned in self.by_batch.items()
@@ -88,9 +88,12 @@ class Reading:
         }
         self.finishes: dict[str, float] = {}
         """For the orders and sales that have all that they wait for in the plan."""
-        for name in (*index.steps, *index.allocation.sales):
-            finish = max((self.there_at(one) for one in index.deliveries(name)), default=0.0)
-            if finish < math.inf:
+        for name, batches in index.batches.items():
+            lasts = [self.last_steps.get((name, number + 1)) for number in range(len(batches))]
+            if all(lasts):
+                self.finishes[name] = max(task.finish for task in lasts if task)
+        for name in index.allocation.sales:
+            if (finish := max(map(self.there_at, index.deliveries(name)), default=0.0)) < math.inf:
                 self.finishes[name] = finish
 
     def there_at(self, supply: Supply) -> float:
@@ -142,17 +145,17 @@ def read(index: InstanceIndex, plan: JobsPlan) -> Reading:
         for machine, rows in queues.items()
         for task in _queue(index, machine, rows, calendars[machine], until)
     ]
-    work = [(one, task.frozen) for task in tasks for one in (task.cleaning, task.work) if one]
+    past = [task for task in tasks if task.frozen]
     schedule = Schedule(
         horizon=problem.horizon or math.inf,
         downtime={name: calendar.stops for name, calendar in calendars.items()},
         opening_stock={},
         dues=(),
-        work=[one for one, _ in work],
+        work=[*(task.cleaning for task in tasks if task.cleaning), *(task.work for task in tasks)],
         origin=problem.start_date,
         calendars=calendars,
         frozen_until=until,
-        frozen={one for one, frozen in work if frozen},
+        frozen={work for task in past for work in (task.cleaning, task.work) if work},
     )
     return Reading(index, schedule, tasks)
 

@@ -14,7 +14,7 @@ from schedkit_jobs.lookups import (
     worked_at,
 )
 from schedkit_jobs.search.profiles import last_full, time_of, unbook
-from schedkit_jobs.search.schedule import Schedule, free_after, is_operation
+from schedkit_jobs.search.schedule import Schedule, free_after, is_operation, needs_cleaning
 from schedkit_jobs.search.timing import price, time_operation
 from schedkit_jobs.search.timing.earliest import arrival, holds_up
 from schedkit_jobs.search.whole import enqueue
@@ -127,10 +127,7 @@ def best_mode(schedule: Schedule, number: int, thrift: float, rate: float) -> in
             continue
         setup, cost, is_shunned = setup_between(data, data.modes[tail.mode], mode)
         end = max(ready, free_after(tail) + setup) + hours
-        if (
-            unlikely(mode.is_cleaned)
-            and last_moment(data, calendar, end) > tail.clean_until + NOISE
-        ):
+        if needs_cleaning(schedule, tail, mode, end):
             setup, cost = cleaning(data, mode)
             end = max(ready, free_after(tail) + setup) + hours
             is_shunned = mode.setup_time + hours > data.machines[mode.machine].clean_every + NOISE

@@ -136,6 +136,14 @@ def leaver_of(schedule: Schedule, number: int) -> int:
 
 
 @inline
+def needs_cleaning(schedule: Schedule, before: Any, mode: Any, end: float) -> bool:
+    """Whether work in that mode after a node, up to so many working hours, would end too late."""
+    if not unlikely(mode.is_cleaned):
+        return False
+    return bool(last_moment(schedule.data, mode.calendar, end) > before.clean_until + NOISE)
+
+
+@inline
 def is_late(schedule: Schedule, number: int) -> bool:
     operation = schedule.data.operations[number]
     return bool(schedule.nodes[number].finish > operation.due and operation.late_rate > 0)

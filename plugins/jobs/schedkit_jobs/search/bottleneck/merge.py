@@ -3,11 +3,11 @@
 import math
 
 from schedkit.compiled import lean
-from schedkit_jobs.data import NOISE, NONE
-from schedkit_jobs.lookups import cleaning, first_moment, hours_in, last_moment, setup_between
+from schedkit_jobs.data import NONE
+from schedkit_jobs.lookups import cleaning, first_moment, hours_in, setup_between
 from schedkit_jobs.search.append import add_up, append, take_back
 from schedkit_jobs.search.bottleneck.state import Sequences
-from schedkit_jobs.search.schedule import free_after
+from schedkit_jobs.search.schedule import free_after, needs_cleaning
 
 _THRIFT = 0.2
 
@@ -63,7 +63,7 @@ def _advance(state: Sequences, front: int, job: int) -> None:
     free = free_after(last) if link.before < len(state.jobs) else last.end
     setup = setup_between(data, data.modes[last.mode], mode)[0]
     end = free + setup + hours_in(data.operations[own.step], mode)
-    if mode.is_cleaned and last_moment(data, mode.calendar, end) > last.clean_until + NOISE:
+    if needs_cleaning(schedule, last, mode, end):
         setup = cleaning(data, mode)[0]
     start = first_moment(data, mode.calendar, free + setup) - own.lead + link.rest
     state.fronts[front] = job

@@ -94,28 +94,18 @@ def _close(queues: Queues, first: int, last: int) -> None:
     schedule, nodes = queues.schedule, queues.schedule.nodes
     # Marks of earlier moves are higher than any of this one's.
     queues.cuts[len(queues.best)] -= last - first + 1
-    base, lowest, number = (
-        queues.cuts[len(queues.best)] + 1 - first,
-        nodes[nodes[first].before].key,
-        first,
-    )
+    base, lowest = queues.cuts[len(queues.best)] + 1 - first, nodes[nodes[first].before].key
+    number = first
     while number < last:
         node = nodes[number]
-        while _is_cut(queues, nodes[node.before].after, base + number):
-            node.before = nodes[node.before].after
-        if (
-            number > first
-            and nodes[nodes[node.before].after].key <= nodes[nodes[number - 1].before].key
+        earlier = nodes[nodes[max(number - 1, first)].before]
+        # Keys must rise along the job, too.
+        while _is_cut(queues, nodes[node.before].after, base + number) or (
+            number > first and nodes[nodes[node.before].after].key <= earlier.key
         ):
             node.before = nodes[node.before].after
-            continue
         _mark(queues, leaver_of(schedule, node.before), base + number, lowest)
-        if number > first and _is_cut(
-            queues, nodes[nodes[number - 1].before].after, base + number - 1
-        ):
-            number -= 1
-        else:
-            number += 1
+        number += -1 if number > first and _is_cut(queues, earlier.after, base + number - 1) else 1
 
 
 @lean

@@ -15,6 +15,7 @@ from schedkit_jobs.search.schedule import (
     free_after,
     is_operation,
     link,
+    needs_cleaning,
     start_of,
 )
 from schedkit_jobs.search.settle import edit
@@ -145,10 +146,7 @@ def insert_best(
             before, after = nodes[at], nodes[nodes[at].after]
             setup, effort, forbidden = setup_between(data, data.modes[before.mode], mode)
             end, delay = max(free_after(before) + setup, ready) + hours, 0.0
-            if (
-                unlikely(mode.is_cleaned)
-                and last_moment(data, calendar, end) > before.clean_until + NOISE
-            ):
+            if needs_cleaning(schedule, before, mode, end):
                 effort += scales.cleaning_effort * uniform(walker)
             if is_operation(schedule, before.after):
                 theirs = data.modes[after.mode]
