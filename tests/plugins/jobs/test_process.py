@@ -1,10 +1,13 @@
 """Vessels, cleaning and steps of no time, on cases worked by hand."""
 
+from pathlib import Path
+
 import pytest
 
 import schedkit
 from tests.plugins.jobs.tiny import instance, plan, random_process
 
+SMALL = Path(__file__).parents[3] / "benchmarks" / "plants" / "small"
 NIGHTS = [{"start": 8, "end": 24, "repeat": "daily", "pause": True}]
 
 
@@ -147,14 +150,43 @@ def test_an_efficiency_that_changes_nothing_is_warned_of():
     )
 
 
-@pytest.mark.parametrize(("space", "max_wait"), [(0, None), (1, None), (2, None), (2, 90)])
-def test_every_space_agrees_with_the_checker_in_a_process_plant(space, max_wait):
-    """Where all waits are limited, the third space is the bottleneck's."""
+@pytest.mark.parametrize("space", range(3))
+def test_every_space_agrees_with_the_checker_in_a_generated_plant(space):
     flags = dict.fromkeys(("batches", "vessels", "cleaning", "materials", "operators"), True)
     settings = flags | {"orders": 5, "family": "flow", "shifts": "weekdays", "max_early": 200}
-    problem = schedkit.generate("jobs", settings=settings | {"max_wait": max_wait})
+    problem = schedkit.generate("jobs", settings=settings)
     options = {"debug": True, "settings": {"moves": {"space": space}}}
     assert schedkit.solve(problem, "anneal", iterations=300, workers=1, **options).feasible
+
+
+@pytest.mark.parametrize(("seed", "space"), [(357, 1), (357, 3), (465, 3)])
+def test_a_decoding_forgets_who_stood_behind_a_frozen_batch(seed, space):
+    """The last space is the bottleneck's."""
+    problem = random_process(seed, 7, None)
+    options = {"start": solved(problem, "construct"), "freeze_until": 4, "debug": True}
+    result = schedkit.solve(
+        problem, "anneal", iterations=400, settings={"moves": {"space": space}}, **options
+    )
+    assert result.iterations >= 400
+
+
+@pytest.mark.parametrize("name", ["all", "batches", "cleaning", "materials", "vessels"])
+def test_the_checker_and_the_search_agree_with_another_program_on_its_optimum(name):
+    problem = schedkit.read(SMALL / f"{name}.json")
+    best = schedkit.read_result(SMALL / f"{name}.best.json", problem)
+    checked = schedkit.check(problem, best)
+    assert (checked.status, checked.costs) == ("feasible", pytest.approx(best.costs))
+    found = schedkit.solve(problem, "anneal", iterations=200_000, workers=1)
+    assert found.cost == pytest.approx(best.cost)
+
+
+def test_the_bottlenecks_sequences_keep_each_flavour_on_one_filler():
+    """One pasteuriser feeds two fillers with no wait. Each flavour costs 10 to set up."""
+    routes = [step(name, 1, "P", 1, max_wait=0) for name in "AB"]
+    routes += [step(name, 2, "F", 2, setup_cost=10) for name in "AB"]
+    problem = instance(routes, orders("AAAABBBB"), ["P", {"machine": "F", "count": 2}])
+    result = solved(problem, settings={"moves": {"space": 3}})
+    assert (result.costs["setup"], result.costs["makespan"]) == (20, 10)
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx", "toml"])
