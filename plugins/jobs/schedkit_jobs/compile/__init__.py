@@ -162,7 +162,8 @@ class Shop:
         """The sum of the values of the operations that may go there, once for each mode."""
         modes = self._modes[: -len(self.machines)]
         by_kind = np.bincount(self._operations["kind"], values)
-        return np.bincount(modes["machine"], by_kind[modes["kind"]], len(self.machines)) * 1.0
+        sums = np.bincount(modes["machine"], by_kind[modes["kind"]], len(self.machines))
+        return sums.astype(float)
 
     def modes_of(self, number: int) -> Any:
         """The rows of one operation's modes."""
