@@ -135,11 +135,13 @@ def setups(data: Data, befores: Any, modes: Any) -> tuple[Floats, Floats, Any, A
 def _setups(whole: Data, pairs: Ints, found: NDArray[np.float64]) -> None:
     data = borrow(whole)
     for at in range(pairs.shape[1]):
-        before, mode = data.modes[pairs[0, at]], data.modes[pairs[1, at]]
-        found[0, at], found[1, at], found[2, at] = changeover(data, before, mode)
-        found[3, at] = keeps_tool(before, mode)
+        mode = data.modes[pairs[1, at]]
         if pairs[0, at] == NONE:
-            (found[0, at], found[1, at]), found[2, at], found[3, at] = cleaning(data, mode), 0, 0
+            found[0, at], found[1, at] = cleaning(data, mode)
+        else:
+            before = data.modes[pairs[0, at]]
+            found[0, at], found[1, at], found[2, at] = changeover(data, before, mode)
+            found[3, at] = keeps_tool(before, mode)
 
 
 @inline
