@@ -20,6 +20,17 @@ class Formatted(float):
         return cell
 
 
+class Padded(int):
+    """A whole number that its cell shows with leading zeros, as `004711`."""
+
+    shown: str
+
+    def __new__(cls, number: int, shown: str) -> Self:
+        cell = super().__new__(cls, number)
+        cell.shown = shown
+        return cell
+
+
 class Line(NamedTuple):
     """The filled cells of a row, by column index."""
 
@@ -55,6 +66,8 @@ class Sheet:
     """By row number, the cells that repeat the one above because the two are merged."""
     spans: dict[int, dict[int, int]] = field(default_factory=dict)
     """By row number, the first and the last column of each cell that is merged across."""
+    hidden_rows: set[int] = field(default_factory=set)
+    """The numbers of the rows that are hidden, by hand or by a filter."""
     hints: dict[int, Hint] = field(default_factory=dict)
     hidden: bool = False
     heading: str | None = None
