@@ -8,7 +8,7 @@ import typer
 import schedkit
 from schedkit.cli.failure import NO_PLAN, OK, debugging
 from schedkit.cli.options import AllRows, AsJson, Debug, InstanceFile, PluginFiles, ResultFile
-from schedkit.cli.outputs import is_page, present, read_before_writing
+from schedkit.cli.outputs import is_page, present, read_before_writing, read_instance_file
 from schedkit.cli.streams import tell, working
 from schedkit.core.errors import InputError
 from schedkit.core.result import Result
@@ -28,7 +28,7 @@ def check(
 ) -> None:
     """Price a plan and list the rules it breaks."""
     with working() as warned:
-        problem = schedkit.read(file)
+        problem = read_instance_file(file)
         verdict = schedkit.check(problem, schedkit.read_result(result, problem))
     for warning in verdict.warnings:
         tell(warning, "warning")

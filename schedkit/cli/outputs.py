@@ -8,7 +8,7 @@ from schedkit import files
 from schedkit.cli.failure import debugging
 from schedkit.cli.streams import console, emit, showing, tell, working
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.problem import Problem, linked_files
+from schedkit.core.problem import Problem, linked_files, sources_of
 from schedkit.core.result import Result
 from schedkit.report import write_report
 from schedkit.report.contents import contents_of
@@ -21,6 +21,14 @@ def is_page(path: Path) -> bool:
     return path.suffix.lower() in PAGES
 
 
+def read_instance_file(file: Path) -> Problem:
+    """Tells the account of its links."""
+    problem = schedkit.read(file)
+    for line in sources_of(problem):
+        tell(line)
+    return problem
+
+
 def read_before_writing(
     file: Path, outputs: Sequence[Path], item: type, other: Path | None = None
 ) -> Problem:
@@ -28,7 +36,7 @@ def read_before_writing(
     also = PAGES if item is Result else ()
     for output in outputs:
         files.check_output(output, [file, *([other] if other else [])], item, also)
-    problem = schedkit.read(file)
+    problem = read_instance_file(file)
     for output in outputs if linked_files(problem) else ():
         files.check_output(output, linked_files(problem), item, also)
     return problem

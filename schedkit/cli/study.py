@@ -1,7 +1,7 @@
 """`schedkit study`."""
 
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,11 +11,13 @@ import typer
 from schedkit.cli.failure import INTERRUPTED, NO_PLAN
 from schedkit.cli.options import Debug, PluginFiles
 from schedkit.cli.streams import console, showing, tell, working
+from schedkit.core.problem import sources_of
 from schedkit.engine.interrupt import handled_by
 
 if TYPE_CHECKING:
     from schedkit.study.comparison import Comparison
     from schedkit.study.conduct import Conductor
+    from schedkit.study.instances import Instance
 
 app = typer.Typer(help="Compare algorithms over instances and seeds.", no_args_is_help=True)
 
@@ -52,6 +54,7 @@ def run(
 
     with working():
         grid = lay_out(file)
+    _tell_sources(grid.instances)
     with _conducting(output, workers, scheduler, retry_failed) as conductor:
         results = conductor.conduct(grid)
     _publish(output)
@@ -79,13 +82,20 @@ def tune(
         tell(f"{len(tuner.candidates)} candidates, {dropped} dropped early; {best}.")
 
     with working():
-        tuner = Tuner(Design(file))
+        tuner = Tuner(design := Design(file))
+    _tell_sources(design.instances)
     for name, own in tuner.ranges.items():
         tell(f"{name}: {', '.join(map(str, own.options)) or f'{own.low:.3g} to {own.high:.3g}'}")
     with _conducting(output, workers, scheduler, False) as conductor:
         settings = tuner.tune(conductor, show)
     tell(tuner.verdict(_publish(output)))
     tell(f"Wrote {TRIALS} and {TUNED}: {', '.join(f'{k}={v}' for k, v in settings.items())}")
+
+
+def _tell_sources(instances: "Sequence[Instance]") -> None:
+    for instance in instances:
+        for line in sources_of(instance.problem):
+            tell(f"{instance.name}, {line}")
 
 
 @contextmanager

@@ -44,6 +44,8 @@ class Places:
     """The files that its links read."""
     remarks: tuple[str, ...] = field(default=(), compare=False)
     """What reading it converted or left out."""
+    sources: tuple[str, ...] = field(default=(), compare=False)
+    """For each link, what became of its rows."""
 
 
 class Problem(Record):
@@ -168,6 +170,10 @@ def located(problem: Problem, fault: Fault) -> Fault:
 
 def reading_remarks(problem: Problem) -> tuple[str, ...]:
     return problem._places.remarks
+
+
+def sources_of(problem: Problem) -> tuple[str, ...]:
+    return problem._places.sources
 
 
 def linked_files(problem: Problem) -> tuple[Path, ...]:

@@ -59,6 +59,8 @@ class Result(Record):
     remarks: tuple[str, ...] = ()
     """How to read the result, such as the defaults that were taken."""
     warnings: tuple[str, ...] = ()
+    sources: tuple[str, ...] = ()
+    """For each of the instance's links, how many rows were read, and why the others were not."""
     fallback: str | None = None
     """If the plan is not the named algorithm's own work: whose it is."""
     settings: dict[str, Any] = Field(default_factory=dict)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import Enum
+from itertools import chain
 from operator import attrgetter
 from types import NoneType, UnionType
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Union, get_args, get_origin
@@ -70,7 +71,7 @@ class Row(Record):
     varies_in: ClassVar[tuple[str, ...]] = ()
     """Optional columns that join the key, but that no matrix or second link need give."""
     lapses_with: ClassVar[tuple[str, ...]] = ()
-    """Columns that name what the row is about. If a link's `where` drops that, the row goes too.
+    """Columns that name what the row is about. If a link's filter drops that, the row goes too.
 
     Never one whose loss would change what is made, or how: an order's product, a step's tool.
     """
@@ -148,6 +149,12 @@ def column_of(field: FieldInfo) -> Column:
     metadata = (*_parts(field.annotation), *field.metadata)
     described = (item for item in reversed(metadata) if isinstance(item, Column))
     return next(described, Column(field.description or ""))
+
+
+def is_positive(field: FieldInfo) -> bool:
+    """Whether its numbers must be above 0."""
+    inner = (get_args(part)[1:] for part in get_args(field.annotation))
+    return any(getattr(limit, "gt", None) == 0 for limit in chain(field.metadata, *inner))
 
 
 @functools.cache

@@ -18,6 +18,7 @@ from schedkit.core.problem import (
     located,
     plan_faults,
     reading_remarks,
+    sources_of,
     with_frozen,
 )
 from schedkit.core.registry import registry
@@ -72,6 +73,7 @@ def checked(plugin: Plugin[Any, Any], problem: Problem, solution: Solution) -> R
             *([f"Quantities are in {unit}."] if unit else []),
         ),
         warnings=(*doubts, *tolerated[:_MOST_TOLERATED]),
+        sources=sources_of(problem),
         tables=tuple(handout.tables),
         instance=problem if linked_files(problem) else None,
     )

@@ -17,9 +17,11 @@ from schedkit.core.schema import shapes_of, tables_of
 from schedkit.dates import as_datetime, read_date
 from schedkit.dates import readings as date_readings
 from schedkit.files.formats.cells import Sheet, is_blank
-from schedkit.files.formats.messages import in_file, no_instance
+from schedkit.files.formats.messages import in_file, no_instance, warn
 from schedkit.files.links.lapsed import drop_lapsed
-from schedkit.files.links.tables import count_once, resolve
+from schedkit.files.links.repeats import count_once
+from schedkit.files.links.tables import accounts, emptied_tables, resolve
+from schedkit.files.links.unknown import UnknownNames
 from schedkit.files.sheets.draft import Draft
 from schedkit.files.sheets.found import Remarks
 from schedkit.files.sheets.from_sheets import gather, sheet_named
@@ -45,12 +47,18 @@ def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) 
     draft.refuse_lookalikes(model, draft.data.get("start_date"))
     count_once(model, draft)
     drop_lapsed(model, draft)
+    unknown = UnknownNames(model, draft)
+    unknown.drop_unused()
     draft.doubt(stray_names(model, draft.data))
-    problem = draft.build(model)
+    try:
+        problem = draft.build(model, mend=unknown.drop_refused)
+    finally:
+        for doubt in (*unknown.listed(), *emptied_tables(draft)):
+            warn(doubt)
     doubts = *registry().plugin(model.kind).doubts(problem), *date_columns(problem).doubts
     located = {doubt: in_file(draft.locate(doubt)) for doubt in doubts}
     files = tuple(path.absolute() for path in linked)
-    problem._places = Places(located, files, tuple(draft.remarks.notes))
+    problem._places = Places(located, files, tuple(draft.remarks.notes), (*accounts(model, draft),))
     return problem
 
 

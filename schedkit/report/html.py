@@ -67,6 +67,8 @@ def _blocks(contents: Contents) -> Iterator[Markup]:
     tables = [chart for chart in search if isinstance(chart, Table)]
     closing: list[Chart] = [*curves, *contents.plan, *tables]
     yield from map(chart_section, closing)
+    if result.sources:
+        yield page.section("Sources", *map(page.paragraph, result.sources))
     if contents.notes:
         yield page.section("Notes", *map(page.paragraph, contents.notes.splitlines()))
 

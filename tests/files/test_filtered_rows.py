@@ -58,4 +58,4 @@ def test_an_order_never_goes_with_its_product(tmp_path):
     (tmp_path / "products.csv").write_text("product,Use\nGate,old\nDoor,new\n")
     products = {"file": str(tmp_path / "products.csv"), "where": {"Use": "new"}}
     message = refusal(plant, tmp_path, products=products)
-    assert "cell B3: 'Gate' is not in table products, as its link's where leaves it out" in message
+    assert "cell B3: 'Gate' is not in table products, as its link leaves it out" in message

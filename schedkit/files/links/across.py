@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence, Set
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from schedkit.core.errors import InputError, did_you_mean
@@ -10,9 +11,11 @@ from schedkit.files.formats.cells import Line, Sheet
 from schedkit.files.links.date_formats import read_formatted
 from schedkit.files.links.headers import Header, cell_text, columns_headed
 from schedkit.files.links.link import Link
+from schedkit.files.links.selection import Values
+from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.axes import Axes, is_figure
 from schedkit.files.sheets.found import Remarks, Spot
-from schedkit.files.sheets.listing import is_total
+from schedkit.files.sheets.totals import IGNORED_TOTALS, is_total
 
 Entry = tuple[dict[str, Any], Mapping[str, Spot]]
 
@@ -25,10 +28,11 @@ class Across:
         self._axis, self._figure = link.across
         self._link, self._sheet, self._header = link, sheet, header
         self._axes, self._remarks = axes, remarks
+        self._empty = Values(link.empty_in(self._figure))
         self._labels: dict[int, tuple[Any, Spot]] = {}
 
     def lay_out(
-        self, ours: dict[str, int], body: Sequence[Line], taken: Set[int]
+        self, ours: dict[str, list[int]], body: Sequence[Line], taken: Set[int]
     ) -> dict[int, str]:
         """The columns of figures. Adds to `ours` a first column that the link does not name."""
         line, link = self._header.line, self._link
@@ -38,9 +42,9 @@ class Across:
         ]
         first = min((min(one.cells) for one in body), default=0)
         if len(lacking) == 1 and first not in self._header.at.values():
-            ours[lacking[0]] = first
+            ours[lacking[0]] = [first]
         ignored = (index for name in link.ignore for index in columns_headed(line, name))
-        named = {*ours.values(), *self._header.at.values(), *taken, *ignored}
+        named = {*chain(*ours.values()), *self._header.at.values(), *taken, *ignored}
         for index, heading in line.cells.items():
             spot = Spot(self._sheet, line.number, index, cell_text(heading))
             if index not in named and (label := self._label(heading, spot, body)) is not None:
@@ -54,16 +58,27 @@ class Across:
                 self._remarks.doubts.append(self._sheet.fault(message, line.number, index))
         return dict.fromkeys(self._labels, self._figure)
 
+    def without_totals(
+        self, lines: Sequence[Line], ours: Mapping[str, Sequence[int]], account: Account
+    ) -> list[Line]:
+        """A row with that label is one even if it does not add up, unless it is a known name."""
+        kept = []
+        for line in lines:
+            side = (line.cells.get(index) for index in chain(*ours.values()))
+            if any(is_total(cell) and not self._axes.fitting(cell) for cell in side):
+                self._remarks.doubts.append(self._sheet.fault(IGNORED_TOTALS, line.number))
+                account.leave_out("totals")
+            else:
+                kept.append(line)
+        return kept
+
     def rows(self, side: dict[str, Any], line: Line, spots: Mapping[str, Spot]) -> list[Entry]:
-        if any(is_total(cell) and not self._axes.fitting(cell) for cell in side.values()):
-            self._remarks.doubts.append(
-                self._sheet.fault("is a row of totals, and ignored", line.number)
-            )
-            return []
         beside = {name: spot._replace(row=line.number) for name, spot in spots.items()}
         entries: list[Entry] = []
         for index, (label, top) in self._labels.items():
-            if index in line.cells and (meant := self._axes.entry(self._figure, line.cells[index])):
+            if index not in line.cells or (self._empty and line.cells[index] in self._empty):
+                continue
+            if meant := self._axes.entry(self._figure, line.cells[index]):
                 here = {meant[0]: top._replace(row=line.number), **beside, self._axis: top}
                 entries.append(({**side, self._axis: label, meant[0]: meant[1]}, here))
         return entries

@@ -1,5 +1,6 @@
 """Finds the sheet and the row that hold a link's headers."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import islice
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from schedkit.core.errors import Fault, InputError, did_you_mean, unknown_name
 from schedkit.dates import date_text
 from schedkit.files.formats.cells import Line, Sheet
-from schedkit.files.links.link import Link
+from schedkit.files.links.link import InFile
 from schedkit.files.sheets.from_sheets import sheet_named
 from schedkit.files.sheets.listing import MOST_TITLE_ROWS
 from schedkit.files.values.names import fold, name_text
@@ -27,8 +28,8 @@ def cell_text(value: object) -> str:
     return date_text(value) if isinstance(value, date) else " ".join(name_text(value).split())
 
 
-def choose_sheet(sheets: Sequence[Sheet], link: Link, table: str) -> Sheet:
-    names = [sheet.name for sheet in sheets]
+def choose_sheet(sheets: Sequence[Sheet], link: InFile, table: str) -> Sheet:
+    names, wanted = [sheet.name for sheet in sheets], link.headers()
     if link.sheet is not None and not sheets[0].typed:
         exact = [sheet for sheet in sheets if sheet.name == link.sheet]
         if found := exact[0] if exact else sheet_named(sheets, link.sheet):
@@ -37,10 +38,10 @@ def choose_sheet(sheets: Sequence[Sheet], link: Link, table: str) -> Sheet:
             Fault(unknown_name("sheet", link.sheet, names), table, file=sheets[0].file)
         )
     options = [sheet for sheet in sheets if any(sheet.lines())] or list(sheets[:1])
-    if len(options) > 1 and link.columns:
-        counts = [len(_best_line(sheet, _wanted(link)).at) for sheet in options]
+    if len(options) > 1 and wanted:
+        counts = [len(_best_line(sheet, wanted).at) for sheet in options]
         options = [sheet for sheet, n in zip(options, counts, strict=True) if n == max(counts)]
-        options = options if max(counts) == len(_wanted(link)) else options[:1]
+        options = options if max(counts) == len(wanted) else options[:1]
     if found := options[0] if len(options) == 1 else sheet_named(options, table):
         return found
     choices = ", ".join(repr(sheet.name) for sheet in options[:20])
@@ -48,9 +49,8 @@ def choose_sheet(sheets: Sequence[Sheet], link: Link, table: str) -> Sheet:
     raise InputError(Fault(message, table, file=sheets[0].file if sheets else link.file))
 
 
-def find_header(sheet: Sheet, link: Link, table: str) -> Header:
-    """The first row that holds all the headers that the link names."""
-    wanted = _wanted(link)
+def find_header(sheet: Sheet, wanted: Sequence[str], table: str) -> Header:
+    """The first row that holds all those headers."""
     header = _best_line(sheet, wanted) if wanted else Header(widest_line(sheet), {})
     theirs = [cell_text(value) for value in header.line.cells.values()]
     if not theirs:
@@ -64,7 +64,8 @@ def find_header(sheet: Sheet, link: Link, table: str) -> Header:
             message = f"has no header {name!r}{did_you_mean(name, theirs) or listed}"
             faults.append(Fault(message, table, header.line.number, file=sheet.file))
         elif len(twice := columns_headed(header.line, name)) > 1:
-            fault = Fault(f"a second column is headed {name!r}", table)
+            choice = f"write {name + '_1'!r} for the first, or {name + '_2'!r} for this one"
+            fault = Fault(f"a second column is headed {name!r}; {choice}", table)
             faults.append(sheet.locate(fault, header.line.number, twice[1]))
     if faults:
         raise InputError(*faults)
@@ -72,6 +73,16 @@ def find_header(sheet: Sheet, link: Link, table: str) -> Header:
 
 
 def columns_headed(line: Line, name: str) -> list[int]:
+    """`Qty_2` is the second of those headed `Qty`, unless a header is spelt so."""
+    numbered = re.fullmatch(r"(.+)_([1-9]\d{0,3})", name)
+    if (found := _headed(line, name)) or not numbered:
+        return found
+    word, number = cell_text(numbered[1]).casefold(), int(numbered[2])
+    alike = [index for index, value in line.cells.items() if cell_text(value).casefold() == word]
+    return alike[number - 1 : number]
+
+
+def _headed(line: Line, name: str) -> list[int]:
     """As it is spelt; or else in any case and spacing; or else without its unit."""
     texts = {index: cell_text(value) for index, value in line.cells.items()}
     exact = [index for index, text in texts.items() if text == cell_text(name)]
@@ -92,10 +103,6 @@ def widest_line(sheet: Sheet) -> Line:
     return next(
         (one for one in full if len(one.cells) > 1 or most < 2 or 0 not in one.cells), Line(1, {})
     )
-
-
-def _wanted(link: Link) -> list[str]:
-    return list(dict.fromkeys([*(link.columns or {}).values(), *link.where]))
 
 
 def _best_line(sheet: Sheet, wanted: Iterable[str]) -> Header:

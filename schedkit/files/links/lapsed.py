@@ -1,4 +1,4 @@
-"""Rows that name what a link's `where` left out, such as a link to an order that is closed."""
+"""Rows that name what a link's filters left out, such as a link to an order that is closed."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -36,11 +36,11 @@ def drop_lapsed(model: type[BaseModel], draft: Draft) -> None:
                 lapsed[number] = absent[moot[0]]
                 continue
             for name in left_out:
-                cause = f"is not in table {targets[name]}, as its link's where leaves it out"
+                cause = f"is not in table {targets[name]}, as its link leaves it out"
                 row[name] = BadCell("" if moot else f"{absent[name]!r} {cause}")
         if lapsed:
             draft.remarks.notes.append(_note(table, lapsed))
-            draft.leave_out(table, lapsed)
+            draft.leave_out(table, dict.fromkeys(lapsed, "about what a link drops"))
 
 
 def _names(row_type: type[Row], rows: list[Any]) -> Iterator[str]:
@@ -53,4 +53,4 @@ def _note(table: str, lapsed: Mapping[int, str]) -> str:
     names = list(dict.fromkeys(map(repr, lapsed.values())))
     more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     rows = f"1 row of {table} is" if len(lapsed) == 1 else f"{len(lapsed):,} rows of {table} are"
-    return f"{rows} left out, as a link's where drops {', '.join(names[:_MOST_NAMED])}{more}."
+    return f"{rows} left out, as a link drops {', '.join(names[:_MOST_NAMED])}{more}."

@@ -1,220 +1,200 @@
-"""The rows that one link gives."""
+"""The rows that one link to a file gives."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 from typing import Any
 
-from schedkit.core.errors import Fault, InputError, did_you_mean
 from schedkit.core.moments import BadCell
-from schedkit.files.formats.cells import Line, Sheet, is_blank
+from schedkit.files.formats.cells import Line, Sheet
 from schedkit.files.links.across import Across
-from schedkit.files.links.date_formats import read_formatted
-from schedkit.files.links.headers import Header, cell_text, columns_headed, find_header
+from schedkit.files.links.cells import Cells
+from schedkit.files.links.headers import cell_text, columns_headed, find_header
 from schedkit.files.links.link import Link
-from schedkit.files.sheets.axes import Axes
-from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot, with_unit
+from schedkit.files.links.selection import Selection, Values
+from schedkit.files.sheets.axes import Axes, is_figure
+from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot
 from schedkit.files.sheets.from_sheets import read_table
-from schedkit.files.sheets.listing import SPLIT, as_typed, check_strays, drop_totals, take_units
+from schedkit.files.sheets.listing import as_typed, take_units
 from schedkit.files.sheets.merges import unmerged
+from schedkit.files.sheets.totals import drop_totals
 from schedkit.files.values.names import name_text
 from schedkit.files.values.unit_names import is_known_unit
-from schedkit.files.values.units import Marked, Misfit, conversion, named, split_heading
+from schedkit.files.values.units import Misfit, conversion, named, split_heading
 
-_RULE = re.compile(r"[-=_*\s]*")
+_JOINT = "/"
+_SAMPLE = 20
 
 
 class LinkedRows:
     def __init__(self, link: Link, sheet: Sheet, table: str, axes: Axes, remarks: Remarks) -> None:
         self._link, self._sheet, self._table = link, sheet, table
         self._axes, self._shapes, self._remarks = axes, axes.shapes, remarks
-        self._units: dict[str, str] = {}
-        """By our column, as the export itself marks them."""
-        self._by_row: dict[str, int] = {}
-        """Our columns whose unit stands in a column of theirs."""
-        self._empty = set(map(_compared, link.empty))
-        self._filtered: list[Line] = []
-        self._header: Header | None = None
+        self._cells = Cells(link, axes.row_type, table, remarks)
+        self._is_mapped = link.columns is not None or bool(link.across)
+        self._header = find_header(sheet, link.headers(), table)
+        self._selection = Selection(sheet, self._header, table, remarks)
+        self.account = self._selection.account
+        self._ours = {
+            name: [self._header.at[header] for header in headers]
+            for name, headers in (link.columns or {}).items()
+        }
+        """The export's columns that make each of ours."""
 
     def read(self, origin: date | None) -> Found:
-        link = self._link
-        found = self._by_our_names() if link.columns is None and not link.across else self._mapped()
-        for name, pattern in link.formats.items():
-            known: dict[object, object] = {}
-            for row in (row for row in found.rows if name in row):
-                if (cell := row[name]) not in known:
-                    known[cell] = read_formatted(cell, pattern, origin)
-                row[name] = known[cell]
-        for name, value in link.values.items():
-            for row in found.rows:
-                row.setdefault(name, value)
-        for name in {**self._units, **link.units}:
-            self._mark(found, name)
+        found = self._mapped() if self._is_mapped else self._by_our_names()
+        self._cells.finish(found, self.account, origin)
         return found
 
     def filtered(self) -> list[dict[str, str]]:
-        """Once it is read: the rows that `where` left out, as text."""
-        if (header := self._header) is None:
-            return []
-        ours = {name: header.at[theirs] for name, theirs in (self._link.columns or {}).items()}
-        for index, heading in header.line.cells.items() if self._link.columns is None else ():
+        """Once it is read: the rows that `where` and `skip` left out, as text."""
+        ours = dict(self._ours)
+        for index, heading in () if self._is_mapped else self._header.line.cells.items():
             if name := named(heading, self._shapes)[0]:
-                ours[name] = index
+                ours[name] = [index]
         return [
-            {name: name_text(line.cells[at]) for name, at in ours.items() if at in line.cells}
-            for line in self._filtered
+            {name: name_text(cell) for name, cell in _row(line, ours).items()}
+            for line in self._selection.filtered
         ]
 
     def _by_our_names(self) -> Found:
         """As a sheet of an instance is read, matrices and all."""
-        sheet, rows = self._sheet, list(self._sheet.rows)
-        theirs: list[str] = []
-        if self._link.where:
-            header = find_header(sheet, self._link, self._table)
-            kept = {line.number for line in self._kept(header, self._body(header))}
-            rows = [
-                r if n <= header.line.number or n in kept else [] for n, r in enumerate(rows, 1)
-            ]
-            theirs = [cell_text(header.line.cells[index]) for index in header.at.values()]
-        if self._link.empty:
-            rows = [[None if self._is_empty(cell) else cell for cell in row] for row in rows]
+        sheet, link, top = self._sheet, self._link, self._header.line.number
+        rows, account = list(sheet.rows), self.account
+        if link.headers():
+            rows[top:] = [[]] * len(rows[top:])
+            for line in self._chosen(self._selection.body()):
+                width = max(len(sheet.rows[line.number - 1]), max(line.cells) + 1)
+                rows[line.number - 1] = list(map(line.cells.get, range(width)))
+        if nothing := Values(link.empty_in(None)):
+            rows = [[None if cell in nothing else cell for cell in row] for row in rows]
+        sheet = replace(sheet, rows=rows)
         title = sheet.name if self._axes.qualifies(sheet.name, self._table) else ""
-        found = read_table(
-            [(replace(sheet, rows=rows), title)], self._axes, self._remarks, self._link.values
-        )
-        for name in {*theirs, *self._link.ignore} - self._shapes.keys():
+        found = read_table([(sheet, title)], self._axes, self._remarks, link.values)
+        theirs = [cell_text(self._header.line.cells[index]) for index in self._header.at.values()]
+        for name in {*theirs, *link.ignore} - self._shapes.keys():
             for row in found.rows:
                 row.pop(name, None)
+        top = next((spot.row for spot in found.header.values()), top)
+        lines = [line for line in sheet.lines() if line.number > top]
+        account.total = len(lines) + account.dropped.total()
+        if all(isinstance(spots, RowSpots) for spots in found.spots):
+            account.leave_out("totals, units or headers", len(lines) - len(found.rows))
+        else:
+            account.made = len(found.rows)
+        self._selection.warn_of_hidden(lines)
         return found
 
     def _mapped(self) -> Found:
-        sheet, link = self._sheet, self._link
-        header = find_header(sheet, link, self._table)
-        ours = {name: header.at[theirs] for name, theirs in (link.columns or {}).items()}
-        self._by_row = {
+        sheet, link, header, ours = self._sheet, self._link, self._header, self._ours
+        unit_columns = {
             name: headed[0]
             for name, unit in link.units.items()
-            if not is_known_unit(unit) and (headed := columns_headed(header.line, unit))
+            if (headed := columns_headed(header.line, unit)) and self._holds_units(headed[0], unit)
         }
-        needed = sorted({*header.at.values(), *self._by_row.values()})
-        body = self._body(header, None if link.across else needed)
+        needed = sorted({*header.at.values(), *unit_columns.values()})
+        body = self._selection.body(None if link.across else needed)
         across = Across(link, sheet, header, self._axes, self._remarks) if link.across else None
-        read = across.lay_out(ours, body, set(self._by_row.values())) if across else {}
-        read |= {index: name for name, index in ours.items()}
-        found = Found(
-            sheet, header={name: self._spot(header.line, at) for name, at in ours.items()}
-        )
-        self._note_units(header, body, found, read)
-        drop_totals(sheet, body, read, self._shapes, self._remarks)
-        lines = unmerged(sheet, self._kept(header, body), read, self._shapes, self._remarks)
-        for line in self._without_footers(list(lines), read):
-            cells = line.cells
-            if link.empty:
-                cells = {i: v for i in read if i in cells and not self._is_empty(v := cells[i])}
-            row = {name: cells[index] for name, index in ours.items() if index in cells}
+        read = across.lay_out(ours, body, set(unit_columns.values())) if across else {}
+        read |= {index: name for name, indexes in ours.items() for index in indexes}
+        found = Found(sheet, header={name: self._spot(at) for name, at in ours.items()})
+        lines = self._data(body, found, read)
+        if across:
+            lines = across.without_totals(lines, ours, self.account)
+        sources: list[Line] = []
+        single = {name: at[0] for name, at in ours.items() if not at[1:]}
+        for line in lines:
+            if len(single) == len(ours):  # The same as `_row`, in half the time.
+                row = {name: line.cells[at] for name, at in single.items() if at in line.cells}
+            else:
+                row = _row(line, ours)
             if bool in map(type, row.values()):
                 row = {name: as_typed(value, self._shapes[name]) for name, value in row.items()}
             if across:
-                entries = across.rows(row, Line(line.number, cells), found.header)
+                entries = across.rows(row, line, found.header)
             else:
-                entries = [(row, RowSpots(found.header, line.number))] if row else []
+                entries = [(row, RowSpots(found.header, line.number))]
             for entry, spots in entries:
-                for name, index in self._by_row.items():
-                    if name in entry:
-                        entry[name] = _in_unit(entry[name], line.cells.get(index), link.units[name])
                 found.rows.append(entry)
                 found.spots.append(spots)
+                sources.append(line)
+        self.account.made = len(found.rows) if across else None
+        for name, index in unit_columns.items():
+            units = [line.cells.get(index) for line in sources]
+            self._cells.units_by_row[name] = link.units[name], units
         return found
 
-    def _body(self, header: Header, only: Sequence[int] | None = None) -> list[Line]:
-        """Without what an export repeats on each page: its titles, its header and ruled lines."""
-        sheet, top = self._sheet, header.line.number
-        above = [] if len(header.line.cells) == 1 else sheet.rows[:top]
-        if sheet.typed and max(map(len, sheet.rows[top - 1 :])) > len(sheet.rows[top - 1]):
-            remarks = Remarks()
-            check_strays(
-                sheet, header.line, [one for one in sheet.lines() if one.number > top], remarks
-            )
-            self._remarks.faults += (fault for fault in remarks.faults if fault.message == SPLIT)
-        body = [
-            line
-            for line in sheet.lines(None if sheet.spans else only)
-            if line.number > top
-            and sheet.rows[line.number - 1] not in above
-            and not _is_ruled(line)
-        ]
-        for line in body[-1:]:  # Whole, since any column may say that it holds the totals.
-            line.cells.update(next(Sheet("", [sheet.rows[line.number - 1]]).lines()).cells)
-        return body
+    def _data(self, body: list[Line], found: Found, read: dict[int, str]) -> list[Line]:
+        """The lines that are rows of the table."""
+        sheet, shapes, remarks, account = self._sheet, self._shapes, self._remarks, self.account
+        self._note_units(body, found, read)
+        filled = [self._header.at[name] for name in self._link.fill_down]
+        account.leave_out("totals", drop_totals(sheet, body, read, shapes, remarks, filled))
+        body = self._chosen(body)
+        lines = list(unmerged(sheet, body, read, shapes, remarks))
+        account.leave_out("merged with the row above", len(body) - len(lines))
+        self._drop_footers(lines, read)
+        nothing = Values(self._link.empty_in(None))
+        data = [line for line in lines if not read.keys().isdisjoint(line.cells)]
+        if nothing:
+            data = [
+                x for x in data if not all(x.cells[i] in nothing for i in x.cells.keys() & read)
+            ]
+        account.leave_out("empty in the linked columns", len(lines) - len(data))
+        self._selection.warn_of_hidden(data)
+        return data
 
-    def _kept(self, header: Header, body: list[Line]) -> list[Line]:
-        self._header = header
-        for name, values in self._link.where.items():
-            index, wanted = header.at[name], set(map(_compared, values))
-            cells = {line.cells.get(index) for line in body}
-            matching = {cell for cell in cells if _compared(cell) in wanted}
-            for line in body if any(isinstance(cell, BadCell) for cell in cells) else ():
-                if isinstance(cell := line.cells.get(index), BadCell):
-                    fault = Fault(cell.message, self._table, header=name)
-                    self._remarks.faults.append(self._sheet.locate(fault, line.number, index))
-            if body and not matching:
-                seen = sorted(cell_text(cell) for cell in cells if cell is not None)
-                hint = did_you_mean(cell_text(values[0]) if values else "", seen[10:1000])
-                message = (
-                    f"no row is kept, as it holds only {', '.join(map(repr, seen[:10]))}{hint}"
-                )
-                fault = Fault(message, self._table, header=name, file=self._sheet.file)
-                self._remarks.doubts.append(fault)
-            self._filtered += [line for line in body if line.cells.get(index) not in matching]
-            body = [line for line in body if line.cells.get(index) in matching]
-        return body
+    def _holds_units(self, index: int, unit: str) -> bool:
+        """A header that reads as a unit too, as `Unit` and `kg` do, must have no figures below."""
+        top = self._header.line.number
+        below = islice((line for line in self._sheet.lines([index]) if line.number > top), _SAMPLE)
+        return not is_known_unit(unit) or not any(is_figure(line.cells[index]) for line in below)
 
-    def _without_footers(self, lines: list[Line], read: Mapping[int, str]) -> list[Line]:
+    def _chosen(self, body: list[Line]) -> list[Line]:
+        self._selection.fill_down(body, self._link.fill_down)
+        return self._selection.kept(body, self._link.where, self._link.skip)
+
+    def _drop_footers(self, lines: list[Line], read: Mapping[int, str]) -> None:
         """Last lines of one text, such as `End of report`, in a table whose rows need more."""
         needed = [index for index, name in read.items() if self._shapes[name].required]
-        while len(needed) > 1 and lines[1:] and len(lines[-1].cells) == 1:
-            ((index, text),) = lines[-1].cells.items()
-            if not isinstance(text, str) or any(text == one.cells.get(index) for one in lines[:-1]):
+        while len(needed) > 1 and len(lines) > 1:
+            (whole,) = Sheet("", [self._sheet.rows[lines[-1].number - 1]]).lines()
+            (index, text), *others = whole.cells.items()
+            if others or not isinstance(text, str) or (index in read and " " not in text.strip()):
                 break
-            if index in read and " " not in text.strip():
+            if any(text == one.cells.get(index) for one in lines[:-1]):
                 break
             message = f"{text[:40]!r} is taken for a footer, and ignored"
             self._remarks.doubts.append(self._sheet.fault(message, lines.pop().number))
-        return lines
+            self.account.leave_out("footers")
 
-    def _note_units(
-        self, header: Header, body: list[Line], found: Found, read: dict[int, str]
-    ) -> None:
-        every = dict.fromkeys(header.line.cells, "") | read
+    def _note_units(self, body: list[Line], found: Found, read: dict[int, str]) -> None:
+        every = dict.fromkeys(self._header.line.cells, "") | read
         below = take_units(body, every, self._shapes)
+        self.account.leave_out("of units", bool(below))
         for name, spot in found.header.items():
             typed = below.get(spot.column) or _unit_in(spot.header or "", name, self._axes)
             if name not in self._link.units:
-                self._units[name] = self._remarks.unit(typed, self._shapes[name], spot)
+                self._cells.units[name] = self._remarks.unit(typed, self._shapes[name], spot)
 
-    def _mark(self, found: Found, name: str) -> None:
-        stated = name in self._link.units
-        unit = self._link.units[name] if stated else self._units[name]
-        if name in self._by_row or not unit:
-            return
-        try:
-            doubt = conversion(unit, self._shapes[name].column.unit, stated).doubt
-        except Misfit as error:
-            raise InputError(Fault(f"the link's units: {name} {error}", self._table)) from None
-        if doubt and stated:
-            self._remarks.doubts.append(Fault(doubt, self._table, None, name))
-        for row in (row for row in found.rows if name in row):
-            cell = row[name]
-            row[name] = with_unit(cell.value if type(cell) is Marked else cell, unit, stated)
+    def _spot(self, indexes: Sequence[int]) -> Spot:
+        line = self._header.line
+        heading = _JOINT.join(cell_text(line.cells.get(index, "")) for index in indexes)
+        return Spot(self._sheet, line.number, indexes[0], heading)
 
-    def _spot(self, line: Line, index: int) -> Spot:
-        return Spot(self._sheet, line.number, index, cell_text(line.cells.get(index, "")))
 
-    def _is_empty(self, cell: object) -> bool:
-        if isinstance(cell, BadCell):
-            return cell.message.rpartition(" ")[2].casefold() in self._empty
-        return isinstance(cell, str | int | float) and _compared(cell) in self._empty
+def _row(line: Line, ours: Mapping[str, Sequence[int]]) -> dict[str, Any]:
+    """Where several cells make one of ours, those that are filled are joined."""
+    row: dict[str, Any] = {}
+    for name, indexes in ours.items():
+        cells = [line.cells[index] for index in indexes if index in line.cells]
+        unsound = [cell for cell in cells if isinstance(cell, BadCell)]
+        if cells and indexes[1:] and not unsound:
+            row[name] = _JOINT.join(map(cell_text, cells))
+        elif cells:
+            row[name] = (unsound or cells)[0]
+    return row
 
 
 def _unit_in(heading: str, name: str, axes: Axes) -> str:
@@ -228,20 +208,3 @@ def _unit_in(heading: str, name: str, axes: Axes) -> str:
         return unit if "/" in unit else ""
     is_least = name.startswith("min_") and unit.lower() == "min"
     return "" if is_least or axes.shapes[name].column.moment else unit
-
-
-def _in_unit(cell: Any, unit: object, header: str) -> object:
-    if is_blank(unit) or isinstance(unit, BadCell):
-        return BadCell(f"has no unit under {header!r}")
-    return with_unit(cell, cell_text(unit), stated=True)
-
-
-def _compared(value: object) -> str:
-    return "" if value is None else cell_text(value).casefold()
-
-
-def _is_ruled(line: Line) -> bool:
-    first = next(iter(line.cells.values()))
-    if type(first) is not str or len(first) < 3 or first[0] not in "-=_*":
-        return False
-    return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in line.cells.values())

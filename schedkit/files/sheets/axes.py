@@ -23,7 +23,7 @@ class Axes:
         self, row_type: type[Row], names: Mapping[str, Set[str]], listed: Container[str] = ()
     ) -> None:
         """`names` holds the keys of the tables that this one refers to: all, for those `listed`."""
-        self._listed = listed
+        self.row_type, self._listed = row_type, listed
         self.shapes, self._names = shapes_of(row_type), names
         self._folded = {table: set(map(str.casefold, own)) for table, own in names.items()}
         self.axes = [

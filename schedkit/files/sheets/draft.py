@@ -1,7 +1,7 @@
 """Settings and rows on their way from a file to a validated model."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, TypeVar
@@ -31,20 +31,23 @@ class Draft:
 
     def tidy(self, model: type[BaseModel]) -> None:
         parts = {
-            table: found.parts or [Part(decimal_point=found.sheet.decimal_point)]
+            table: [part.habits._replace(rows=part.rows) for part in found.parts]
+            or [Part(decimal_point=found.sheet.decimal_point)]
             for table, found in self.found.items()
         }
         self.data, doubts, notes = tidy(model, self.data, parts)
         self.remarks.notes += notes
         self.doubt(doubts)
 
-    def leave_out(self, table: str, numbers: Container[int]) -> None:
+    def leave_out(self, table: str, reasons: Mapping[int, str]) -> None:
         """Those rows, counted from 1. Faults in the others still name their own places."""
+        if not reasons:
+            return
         rows = self.data[table]
-        kept = [number for number in range(1, len(rows) + 1) if number not in numbers]
+        kept = [number for number in range(1, len(rows) + 1) if number not in reasons]
         self.data[table] = [rows[number - 1] for number in kept]
         if found := self.found.get(table):
-            found.spots = [found.spots[number - 1] for number in kept]
+            found.keep(kept, reasons)
         else:
             self._numbers[table] = kept
 
@@ -56,16 +59,25 @@ class Draft:
         self.doubt(refuse_lookalikes(model, self.data, list(self.found), origin))
 
     def build(
-        self, model: type[Model], origin: datetime | None = None, more: Iterable[Fault] = ()
+        self,
+        model: type[Model],
+        origin: datetime | None = None,
+        more: Iterable[Fault] = (),
+        mend: Callable[[Sequence[Fault]], Sequence[Fault] | None] = list,
     ) -> Model:
-        """Warn of all that is unused, then give the model or raise all faults and `more`."""
-        ignored: list[Fault] = []
-        faults = list(more)
+        """Warn of all that is unused, then give the model or raise all faults and `more`.
+
+        `mend` gives the faults to report, or None if it has changed the data for another try.
+        """
         built = None
-        try:
-            built = validate(model, self.data, ignored, origin)
-        except InputError as error:
-            faults = [*error.faults, *faults]
+        found: Sequence[Fault] | None = None
+        while found is None:
+            ignored: list[Fault] = []
+            try:
+                built, found = validate(model, self.data, ignored, origin), ()
+            except InputError as error:
+                found = mend(error.faults)
+        faults = [*found, *more]
         for doubt in condensed(dict.fromkeys([*self.remarks.doubts, *map(self.locate, ignored)])):
             warn(doubt)
         if built is None or faults or self.remarks.faults:

@@ -2,13 +2,15 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from schedkit.core.errors import Fault
 from schedkit.core.schema import Shape
 from schedkit.files.formats.cells import Sheet
+from schedkit.files.sheets.account import Account
 from schedkit.files.values.habits import Part
 from schedkit.files.values.units import Marked, Misfit, conversion
 
@@ -40,6 +42,16 @@ class RowSpots(Mapping[str, Spot]):
 
 
 @dataclass
+class LinkedPart:
+    """The rows that one link or query gave to a table, or one that is typed in among them."""
+
+    habits: Part = field(default_factory=Part)
+    account: Account | None = None
+    skips_unknown: bool = False
+    rows: slice = field(default_factory=lambda: slice(0))
+
+
+@dataclass
 class Found:
     """A table's rows as they stood in the sheets. The settings are a table of one row."""
 
@@ -48,10 +60,38 @@ class Found:
     spots: list[Mapping[str, Spot]] = field(default_factory=list)
     """For each row, its cells."""
     header: dict[str, Spot] = field(default_factory=dict)
-    parts: list[Part] = field(default_factory=list)
+    parts: list[LinkedPart] = field(default_factory=list)
     """If the rows come from links."""
     filtered: list[dict[str, str]] = field(default_factory=list)
-    """In a table of named things, the rows that a link's `where` left out, as text."""
+    """In a table of named things, the rows that a link's filters left out, as text."""
+
+    def extend(self, other: "Found") -> None:
+        """By the rows of one part."""
+        (part,) = other.parts
+        if not self.parts:
+            self.sheet = other.sheet
+        part.rows = slice(len(self.rows), len(self.rows) + len(other.rows))
+        self.parts.append(part)
+        self.rows += other.rows
+        self.spots += other.spots
+        self.filtered += other.filtered
+        self.header = other.header | self.header
+
+    def part_of(self, number: int) -> LinkedPart:
+        """For the row with that number, from 1."""
+        at = bisect_left(self.parts, number, key=lambda part: part.rows.stop)
+        return self.parts[at] if at < len(self.parts) else LinkedPart()
+
+    def keep(self, kept: Sequence[int], reasons: Mapping[int, str]) -> None:
+        """The rows with those numbers, in order. Others that have a reason are counted."""
+        for number, reason in reasons.items():
+            if reason and (account := self.part_of(number).account):
+                account.leave_out(reason)
+        for part in self.parts:
+            part.rows = slice(
+                *(bisect_left(kept, n + 1) for n in (part.rows.start, part.rows.stop))
+            )
+        self.spots = [self.spots[number - 1] for number in kept]
 
     def locate(self, fault: Fault) -> Fault:
         """The fault with the sheet's own row numbers, and its cell."""

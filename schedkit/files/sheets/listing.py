@@ -1,6 +1,5 @@
 """A table laid out as a list, found among a sheet's titles and totals."""
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -10,17 +9,13 @@ from schedkit.dates import is_date
 from schedkit.files.formats.cells import Line, Sheet
 from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot, with_unit
 from schedkit.files.sheets.merges import unmerged
-from schedkit.files.values.names import fold, name_text
+from schedkit.files.sheets.totals import drop_totals
+from schedkit.files.values.names import name_text
 from schedkit.files.values.numbers import readings, split_unit
 from schedkit.files.values.units import is_unit, named
 
 MOST_TITLE_ROWS = 50
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "합계", "총계", "合計", "合计")
 SPLIT = "has more fields than the header; put quotes round a value that holds the separator"
-
-
-def is_total(value: object) -> bool:
-    return isinstance(value, str) and fold(value) in _TOTALS
 
 
 def header_of(lines: Sequence[Line], shapes: Mapping[str, Shape]) -> tuple[int, set[str]]:
@@ -88,17 +83,6 @@ def take_units(
     return body.pop(0).cells if body and _holds_units(body[0], columns, shapes) else {}
 
 
-def drop_totals(
-    sheet: Sheet,
-    body: list[Line],
-    columns: Mapping[int, str],
-    shapes: Mapping[str, Shape],
-    remarks: Remarks,
-) -> None:
-    if body and _is_total_row(body, columns, shapes):
-        remarks.doubts.append(sheet.fault("is a row of totals, and ignored", body.pop().number))
-
-
 def check_strays(sheet: Sheet, header: Line, body: Sequence[Line], remarks: Remarks) -> None:
     """Cells under no heading. In a CSV file they mean that a value such as 1,200 fell apart."""
     width = len(sheet.rows[header.number - 1])
@@ -147,28 +131,3 @@ def _holds_units(line: Line, columns: Mapping[int, str], shapes: Mapping[str, Sh
         elif shape and not re.fullmatch(r"[(\[].*[)\]]|[-–]", value.strip()):
             return False
     return under_numbers and any(is_unit(value) for value in line.cells.values())
-
-
-def _is_total_row(
-    body: Sequence[Line], columns: Mapping[int, str], shapes: Mapping[str, Shape]
-) -> bool:
-    """Labelled as one, and it adds up: a product may well be called Total."""
-    *rows, last = body
-    numeric = [i for i, name in columns.items() if name in shapes and shapes[name].kind == "number"]
-    totals = [index for index in numeric if index in last.cells and not is_total(last.cells[index])]
-    if not (rows and totals and any(map(is_total, last.cells.values()))):
-        return False
-
-    def adds_up(index: int, mark: str) -> bool:
-        *parts, total = (_figure(line.cells.get(index, 0), mark) for line in body)
-        return math.isclose(sum(parts), total, rel_tol=1e-4)
-
-    labels = [value for index, value in last.cells.items() if index not in totals]
-    return all(map(is_total, labels)) and all(
-        isinstance(last.cells[index], BadCell) or adds_up(index, ".") or adds_up(index, ",")
-        for index in totals
-    )
-
-
-def _figure(value: object, mark: str) -> float:
-    return float(readings(str(value)).get(mark if isinstance(value, str) else ".", math.nan))

@@ -13,8 +13,9 @@ from schedkit.core.errors import InputError, did_you_mean
 from schedkit.files.formats.cells import Line, Sheet
 from schedkit.files.sheets.axes import Axes, is_figure
 from schedkit.files.sheets.found import Found, Remarks, Spot, with_unit
-from schedkit.files.sheets.listing import MOST_TITLE_ROWS, check_strays, is_total
+from schedkit.files.sheets.listing import MOST_TITLE_ROWS, check_strays
 from schedkit.files.sheets.merges import unmerged
+from schedkit.files.sheets.totals import is_total
 from schedkit.files.values.names import name_text
 from schedkit.files.values.numbers import readings
 from schedkit.files.values.unit_names import is_known_unit

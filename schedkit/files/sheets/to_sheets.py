@@ -83,7 +83,7 @@ def _details(data: Mapping[str, Any]) -> list[list[Any]]:
     """The warnings and the algorithm's tables, one below the other, to be read by people."""
     rows: list[list[Any]] = [
         ["details"],
-        *([text] for text in (*data["remarks"], *data["warnings"])),
+        *([text] for text in (*data["remarks"], *data["warnings"], *data["sources"])),
     ]
     for chart in data["details"]:
         if "rows" in chart:

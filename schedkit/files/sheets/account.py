@@ -1,0 +1,48 @@
+"""What became of the rows of one export."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+_MOST_REASONS = 8
+
+
+@dataclass(eq=False)
+class Account:
+    origin: str
+    """The file, or the query."""
+    total: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)
+    """How many of them were left out, by reason."""
+    made: int | None = None
+    """For a matrix: the rows of the table that its cells gave."""
+    lost: Counter[str] = field(default_factory=Counter)
+    """How many of those were left out."""
+    notes: list[str] = field(default_factory=list)
+    """What was done to the rows that stay."""
+
+    def leave_out(self, reason: str, count: int = 1) -> None:
+        if count:
+            (self.dropped if self.made is None else self.lost)[reason] += count
+
+    def note(self, label: str, counts: Mapping[str, int]) -> None:
+        """Such as `empty: 3 due`."""
+        if told := [f"{count:,} {name}" for name, count in counts.items() if count]:
+            self.notes.append(f"{label}: {', '.join(told)}")
+
+    def __str__(self) -> str:
+        text = _tally(self.total, self.dropped, f" of {self.origin}")
+        if self.made is not None:
+            text += f", whose cells give {_tally(self.made, self.lost, '')}"
+        return "; ".join([text, *self.notes])
+
+
+def _tally(total: int, dropped: Counter[str], origin: str) -> str:
+    text = f"{total:,} row{'s' * (total != 1)}{origin}"
+    if not dropped:
+        return text
+    ranked = dropped.most_common()
+    reasons = [f"{count:,} {reason}" for reason, count in ranked[:_MOST_REASONS]]
+    if others := sum(count for _, count in ranked[_MOST_REASONS:]):
+        reasons.append(f"{others:,} others")
+    return f"{total - dropped.total():,} of {text} ({', '.join(reasons)})"

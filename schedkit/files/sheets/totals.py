@@ -1,0 +1,156 @@
+"""Rows of totals and subtotals. They must also add up: a product may be called Total."""
+
+import functools
+import re
+from bisect import bisect_left
+from collections.abc import Collection, Mapping, Sequence
+from itertools import accumulate
+
+from schedkit.core.moments import BadCell
+from schedkit.core.schema import Shape
+from schedkit.dates import is_date
+from schedkit.files.formats.cells import Line, Sheet
+from schedkit.files.sheets.found import Remarks
+from schedkit.files.values.names import name_text
+from schedkit.files.values.numbers import readings
+
+IGNORED_TOTALS = "is a row of totals, and ignored"
+QUANTITIES = ("quantity", "initial_stock")
+"""The columns whose rows add up."""
+_WORDS = (
+    "totals?|totale|totaal|totaux|sum|summe|suma|soma|somme|gesamt|ergebnis|result"
+    "|zwischensumme|gesamtsumme|gesamtergebnis|합계|총계|소계|총합계|合計|合计|小計|小计|总计"
+)
+_WORD = re.compile(
+    rf"(?i)(?<!\w)(?:(?:grand|sub|sous|overall)[- ]?)?(?:{_WORDS})"
+    r"(?: (?:geral|general|général|for))?(?!\w)|^\s*\*+(?=\s|$)"
+)
+_PADDING = " :.-_=*()[]"
+_GROUP_HEADING = re.compile(r".*\(\d+\)")
+_TOLERANCE = 1e-4
+
+
+def is_total(value: object) -> bool:
+    return isinstance(value, str) and _beside_the_word(value) == ""
+
+
+def drop_totals(
+    sheet: Sheet,
+    body: list[Line],
+    columns: Mapping[int, str],
+    shapes: Mapping[str, Shape],
+    remarks: Remarks,
+    filled_down: Collection[int] = (),
+) -> int:
+    """Takes them out of the body, and counts them."""
+    known = {index: shapes[name] for index, name in columns.items() if name in shapes}
+    figures = {i for i, shape in known.items() if shape.kind == "number"}
+    needed = {i for i, shape in known.items() if shape.required and i not in filled_down}
+    # Only quantities are ever summed without a label.
+    quantities = {i for i in known if columns[i] in QUANTITIES}
+    totals = total_rows(body, known, figures, needed - quantities if quantities else set())
+    for number in sorted(totals):
+        remarks.doubts.append(sheet.fault(IGNORED_TOTALS, number))
+    if totals:
+        body[:] = [line for line in body if line.number not in totals]
+    return len(totals)
+
+
+def total_rows(
+    body: Sequence[Line], read: Collection[int], figures: Collection[int], needed: set[int]
+) -> set[int]:
+    """Their numbers. One that lacks a `needed` cell is looked at even if it has no label."""
+    labels = {
+        text
+        for index in read
+        for text in {line.cells.get(index) for line in body}
+        if type(text) is str and _WORD.search(text)
+    }
+    if not labels and not needed:
+        return set()
+    suspects = [
+        position
+        for position, line in enumerate(body)
+        if not needed <= line.cells.keys()
+        or (labels and not labels.isdisjoint(line.cells.values()))
+    ]
+    sums = _Sums(body, suspects)
+
+    def is_one(position: int) -> bool:
+        cells = {i: cell for i, cell in body[position].cells.items() if i in read}
+        summed = {i for i in cells if i in figures and sums.adds_up(position, i)}
+        rest = {i: cell for i, cell in cells.items() if i not in summed}
+        is_labelled = not labels.isdisjoint(rest.values())
+        if not summed or not (is_labelled or not any(map(is_date, rest.values()))):
+            return False
+        above = sums.row_above(position)
+        return all(_is_caption(cell, above.get(i), above) for i, cell in rest.items())
+
+    return {body[position].number for position in suspects if is_one(position)}
+
+
+def _beside_the_word(text: str) -> str | None:
+    """What a label says besides `Total`. None if it is no label."""
+    return _WORD.sub("", text).strip(_PADDING) if _WORD.search(text) else None
+
+
+def _is_caption(cell: object, over: object, above: Mapping[int, object]) -> bool:
+    """Whether it only says what is summed: `Total`, `Plum`, `Plum total` or `Plum (2)`."""
+    if cell == over:
+        return True
+    if not isinstance(cell, str):
+        return False
+    if (subject := _beside_the_word(cell)) is None:
+        return bool(_GROUP_HEADING.fullmatch(cell.strip()))
+    return not subject or subject in (name_text(one).strip(_PADDING) for one in above.values())
+
+
+class _Sums:
+    """The sums of the ordinary rows between any two suspects, or a suspect and an end."""
+
+    def __init__(self, body: Sequence[Line], suspects: Sequence[int]) -> None:
+        self._body, self._suspects = body, set(suspects)
+        self._running: dict[tuple[int, str], tuple[list[float], list[float]]] = {}
+        self._above: dict[int, int] = {}
+        for position in suspects:
+            self._above[position] = self._above.get(position - 1, position - 1)
+
+    def row_above(self, position: int) -> Mapping[int, object]:
+        """The nearest ordinary one."""
+        above = self._above[position]
+        return self._body[above].cells if above >= 0 else {}
+
+    def adds_up(self, position: int, index: int) -> bool:
+        cell = self._body[position].cells[index]
+        if len(self._suspects) == len(self._body):
+            return False
+        if isinstance(cell, BadCell):  # A sum that was never calculated.
+            return True
+        for mark in ".,":
+            if (total := _figure(cell, mark)) is not None:
+                before, at_bounds = self._prefixes(index, mark)
+                slack = _TOLERANCE * abs(total)
+                for bound in (before[position] - total, before[position] + total):
+                    nearest = bisect_left(at_bounds, bound - slack)
+                    if nearest < len(at_bounds) and at_bounds[nearest] <= bound + slack:
+                        return True
+        return False
+
+    def _prefixes(self, index: int, mark: str) -> tuple[list[float], list[float]]:
+        """The sum before each row; and, in order, that at each suspect and at both ends."""
+        if (index, mark) not in self._running:
+            figure = functools.cache(lambda cell: _figure(cell, mark) or 0.0)
+            parts = (
+                0.0 if position in self._suspects else figure(line.cells.get(index))
+                for position, line in enumerate(self._body)
+            )
+            before = list(accumulate(parts, initial=0.0))
+            bounds = sorted(before[at] for at in (0, *self._suspects, -1))
+            self._running[index, mark] = before, bounds
+        return self._running[index, mark]
+
+
+def _figure(cell: object, mark: str) -> float | None:
+    if isinstance(cell, str):
+        cell = readings(cell).get(mark)
+    return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e300 else None
