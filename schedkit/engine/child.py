@@ -13,22 +13,9 @@ from typing import IO, Any, NoReturn
 
 from schedkit.core.clock import clock
 from schedkit.engine.remote import COMPILING, DONE, Message, News, RemoteBoard, Work
-from schedkit.system.processes import STOP_SIGNALS, private_pipes
+from schedkit.system.processes import STOP_SIGNALS, private_pipes, receive, send
 
 Dump = Callable[[Any], bytes]
-
-
-def write(pipe: IO[bytes], content: bytes) -> None:
-    pipe.write(len(content).to_bytes(8) + content)
-    pipe.flush()
-
-
-def read(pipe: IO[bytes]) -> bytes:
-    """Raises EOFError once the other side is gone."""
-    size = int.from_bytes(pipe.read(8))
-    if not size or len(content := pipe.read(size)) < size:
-        raise EOFError
-    return content
 
 
 def spawned(modules: list[str]) -> None:
@@ -41,11 +28,11 @@ def spawned(modules: list[str]) -> None:
         with suppress(Exception):
             importlib.import_module(name)
     try:
-        orders = pickle.loads(read(received))
+        orders = pickle.loads(receive(received))
     except EOFError:
         return
     except Exception as error:
-        write(sent, pickle.dumps((DONE, (f"{type(error).__name__}: {error}",))))
+        send(sent, pickle.dumps((DONE, (f"{type(error).__name__}: {error}",))))
         return
     live(received, sent, cloudpickle.dumps, *orders)
 
@@ -61,15 +48,15 @@ def live(
 ) -> NoReturn:
     """`lag` is how far the parent's clock is behind the system's."""
 
-    def send(message: Message) -> None:
-        write(sent, dump(message))
+    def post(message: Message) -> None:
+        send(sent, dump(message))
 
     _leave_signals_to_the_parent()
     gc.freeze()  # A collection would copy every page that a fork shares with its parent.
     with suppress(OSError):  # Solvers print to standard output, which may be carrying the result.
         os.dup2(2, 1)
     clock.reset(lag)
-    board = RemoteBoard(send, news)
+    board = RemoteBoard(post, news)
     threading.Thread(target=_listen, args=(received, board), daemon=True).start()
     with suppress(OSError), clock.watched(lambda paused: board.send(COMPILING, paused)):
         board.serve(work, worker)
@@ -88,6 +75,6 @@ def _leave_signals_to_the_parent() -> None:
 def _listen(received: IO[bytes], board: RemoteBoard) -> None:
     try:
         while True:
-            board.hear(pickle.loads(read(received)))
+            board.hear(pickle.loads(receive(received)))
     finally:
         os._exit(1)  # The parent is gone.

@@ -15,7 +15,7 @@ from schedkit.core.clock import clock
 from schedkit.core.evaluation import WORST
 from schedkit.engine import child
 from schedkit.engine.remote import DONE, FAILED, Message, News, RemoteBoard, Work
-from schedkit.system.processes import kill_with_children, start_python
+from schedkit.system.processes import kill_with_children, receive, send, start_python
 
 Inbox = queue.SimpleQueue[tuple["Hand", Message | None]]
 """What the workers say. None says that one is gone."""
@@ -68,7 +68,7 @@ class _Process(Hand):
         try:
             with self._from:
                 while True:
-                    inbox.put((self, pickle.loads(child.read(self._from))))
+                    inbox.put((self, pickle.loads(receive(self._from))))
         except (EOFError, OSError):
             inbox.put((self, None))
         except Exception as error:
@@ -77,7 +77,7 @@ class _Process(Hand):
     def _write(self) -> None:
         with suppress(OSError), self._to:
             while content := self._outbox.get():
-                child.write(self._to, content)
+                send(self._to, content)
 
 
 class Forked(_Process):

@@ -1,5 +1,6 @@
 """Child processes, on systems with and without fork."""
 
+import math
 import os
 import signal
 import subprocess
@@ -61,6 +62,21 @@ def private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     except OSError:
         os.dup2(nothing, 1)
     return received, sent
+
+
+def send(pipe: IO[bytes], content: bytes) -> None:
+    pipe.write(len(content).to_bytes(8) + content)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes], most_bytes: float = math.inf) -> bytes:
+    """Raises EOFError once the other side is gone, and OverflowError beyond `most_bytes`."""
+    size = int.from_bytes(pipe.read(8))
+    if size > most_bytes:
+        raise OverflowError
+    if not size or len(content := pipe.read(size)) < size:
+        raise EOFError
+    return content
 
 
 def kill_with_children(process: subprocess.Popen[bytes], apart: bool = False) -> None:
