@@ -24,6 +24,8 @@ class Fault:
     cell: str | None = None
     header: str | None = None
     """What a linked file calls the column."""
+    context: str | None = None
+    """What the row holds, if it stands in no file."""
 
     @classmethod
     def for_rows(cls, rows: Sequence[int], message: str, table: str, column: str) -> list[Self]:
@@ -47,7 +49,8 @@ class Fault:
             self.cell and f"cell {self.cell}",
         )
         place = ", ".join(part for part in parts if part)
-        return f"{place}: {self.message}" if place else self.message
+        text = f"{place}: {self.message}" if place else self.message
+        return f"{text} [{self.context}]" if self.context else text
 
 
 class InputError(Exception):

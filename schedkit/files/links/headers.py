@@ -49,7 +49,9 @@ def choose_sheet(sheets: Sequence[Sheet], link: InFile, table: str) -> Sheet:
     raise InputError(Fault(message, table, file=sheets[0].file if sheets else link.file))
 
 
-def find_header(sheet: Sheet, wanted: Sequence[str], table: str) -> Header:
+def find_header(
+    sheet: Sheet, wanted: Sequence[str], table: str, repeats_ok: bool = False
+) -> Header:
     """The first row that holds all those headers."""
     header = _best_line(sheet, wanted) if wanted else Header(widest_line(sheet), {})
     theirs = [cell_text(value) for value in header.line.cells.values()]
@@ -63,7 +65,7 @@ def find_header(sheet: Sheet, wanted: Sequence[str], table: str) -> Header:
             listed = f"; its headers are {', '.join(map(repr, theirs[:30]))}"
             message = f"has no header {name!r}{did_you_mean(name, theirs) or listed}"
             faults.append(Fault(message, table, header.line.number, file=sheet.file))
-        elif len(twice := columns_headed(header.line, name)) > 1:
+        elif not repeats_ok and len(twice := columns_headed(header.line, name)) > 1:
             choice = f"write {name + '_1'!r} for the first, or {name + '_2'!r} for this one"
             fault = Fault(f"a second column is headed {name!r}; {choice}", table)
             faults.append(sheet.locate(fault, header.line.number, twice[1]))

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from schedkit.core.errors import Fault, InputError
+from schedkit.core.moments import BadCell
 from schedkit.core.schema import tables_of
+from schedkit.core.tables import name_tables
 from schedkit.files.formats import limits
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.links.exports import Exports
 from schedkit.files.links.headers import choose_sheet
-from schedkit.files.links.link import Link, Query, is_link, parse_link
+from schedkit.files.links.link import InFile, Link, Query, is_link, parse_link
+from schedkit.files.links.queries.queries import Queries
+from schedkit.files.links.queries.sources import FileSource, QuerySource, parse_source
 from schedkit.files.links.rows import LinkedRows
 from schedkit.files.links.selection import NONE_KEPT
 from schedkit.files.sheets.axes import Axes
@@ -32,43 +37,73 @@ Entry = Link | Query | InputError | dict[str, Any]
 
 def resolve(model: type[BaseModel], draft: Draft, folder: Path, origin: date | None) -> list[Path]:
     """A table may also be a Sheet. Returns the files that were read."""
-    exports, given = Exports(folder), _take_linked(model, draft.data)
-    entries = {
-        table: list(_entries(own, model, table))
-        for table, own in given.items()
-        if not isinstance(own, Sheet)
-    }
-    _check_size([one for own in entries.values() for one in own if isinstance(one, Link)], exports)
+    reader = _Reader(model, draft, Exports(folder), origin)
+    try:
+        reader.read_all()
+    finally:
+        if reader.queries:
+            reader.queries.close()
+    return reader.exports.paths
 
-    def read_part(entry: Entry, table: str, axes: Axes, remarks: Remarks) -> Found:
-        if isinstance(entry, InputError):
-            raise entry
-        if not isinstance(entry, Link):
-            return Found(Sheet(table, []), [entry], [{}], parts=[LinkedPart()])
-        sheet = choose_sheet(exports.sheets(entry.file, entry.encoding), entry, table)
-        linked = LinkedRows(entry, sheet, table, axes, remarks)
-        found = linked.read(origin)
-        if len(axes.row_type.key) == 1:
-            found.filtered = linked.filtered()
-        habits = Part(decimal_point=sheet.decimal_point, mark=entry.decimal)
-        found.parts = [LinkedPart(habits, linked.account, entry.unknown == "skip")]
-        return found
 
-    def read(table: str, axes: Axes, remarks: Remarks) -> Found:
-        if table not in entries:
-            return read_table([(given[table], "")], axes, remarks)
+class _Reader:
+    def __init__(
+        self, model: type[BaseModel], draft: Draft, exports: Exports, origin: date | None
+    ) -> None:
+        self._model, self._draft, self.exports, self._origin = model, draft, exports, origin
+        self._sources = _take_sources(model, draft.data)
+        self._given = _take_linked(model, draft.data)
+        self._entries = {
+            table: list(_entries(own, model, table))
+            for table, own in self._given.items()
+            if not isinstance(own, Sheet)
+        }
+        self.queries: Queries | None = None
+
+    def read_all(self) -> None:
+        entries = [*self._sources.values(), *chain(*self._entries.values())]
+        # First, so that its process starts while the files are read.
+        if self._sources or any(isinstance(entry, Query) for entry in entries):
+            self.queries = Queries(self.exports, self._origin)
+        _check_size([entry for entry in entries if isinstance(entry, InFile)], self.exports)
+        if self.queries:
+            self.queries.add(self._sources, self._draft.remarks)
+        read_tables(self._model, list(self._given), self._table, self._draft)
+        if self.queries:
+            self._draft.remarks.doubts += self.queries.unused()
+        if any(isinstance(self._draft.data[table], BadCell) for table in self._given):
+            for table in name_tables(self._model):  # They would have followed from it.
+                self._draft.data.setdefault(table, BadCell())
+
+    def _table(self, table: str, axes: Axes, remarks: Remarks) -> Found:
+        if table not in self._entries:
+            return read_table([(self._given[table], "")], axes, remarks)
         whole, faults = Found(Sheet(table, [])), list[Fault]()
-        for entry in entries[table]:
+        for entry in self._entries[table]:
             try:
-                whole.extend(read_part(entry, table, axes, remarks))
+                whole.extend(self._part(entry, table, axes, remarks))
             except InputError as error:
                 faults += error.faults
         if faults:
             raise InputError(*faults)
         return whole
 
-    read_tables(model, list(given), read, draft)
-    return exports.paths
+    def _part(self, entry: Entry, table: str, axes: Axes, remarks: Remarks) -> Found:
+        if isinstance(entry, InputError):
+            raise entry
+        if isinstance(entry, Query):
+            assert self.queries is not None
+            return self.queries.read(entry, table, axes, remarks)
+        if not isinstance(entry, Link):
+            return Found(Sheet(table, []), [entry], [{}], parts=[LinkedPart()])
+        sheet = choose_sheet(self.exports.sheets(entry.file, entry.encoding), entry, table)
+        linked = LinkedRows(entry, sheet, table, axes, remarks)
+        found = linked.read(self._origin)
+        if len(axes.row_type.key) == 1:
+            found.filtered = linked.filtered()
+        habits = Part(decimal_point=sheet.decimal_point, mark=entry.decimal)
+        found.parts = [LinkedPart(habits, linked.account, entry.unknown == "skip")]
+        return found
 
 
 def accounts(model: type[BaseModel], draft: Draft) -> Iterator[str]:
@@ -85,6 +120,15 @@ def emptied_tables(draft: Draft) -> Iterator[Fault]:
         read = [part.account for part in found.parts if part.account and part.account.total]
         if read and table and table not in told and not draft.data[table]:
             yield Fault(f"has lost all its rows: {'; '.join(map(str, read))}", table)
+
+
+def _take_sources(
+    model: type[BaseModel], data: dict[str, Any]
+) -> dict[str, FileSource | QuerySource]:
+    key = next((key for key in data if match_name(key, ["sources"])), None)
+    if key is None or "sources" in model.model_fields or not isinstance(data[key], Mapping):
+        return {}
+    return {str(name): parse_source(str(name), entry) for name, entry in data.pop(key).items()}
 
 
 def _take_linked(model: type[BaseModel], data: dict[str, Any]) -> dict[str, Any]:
@@ -108,14 +152,14 @@ def _entries(given: Any, model: type[BaseModel], table: str) -> Iterator[Entry]:
             yield error
 
 
-def _check_size(links: list[Link], exports: Exports) -> None:
+def _check_size(links: list[InFile], exports: Exports) -> None:
     cells, most = 0, _TIMES_OVER * limits.MOST_CELLS
     for link in links:
         try:
             sheet = choose_sheet(exports.sheets(link.file, link.encoding), link, "")
         except InputError:
             continue  # It is reported with its table.
-        is_whole = link.columns is None or link.across
+        is_whole = not isinstance(link, Link) or link.columns is None or link.across
         cells += sum(map(len, sheet.rows)) if is_whole else len(sheet.rows) * len(link.headers())
         if cells > most:
             raise InputError(f"its links read more than the limit of {most:,} cells in all")

@@ -20,6 +20,8 @@ class Account:
     """How many of those were left out."""
     notes: list[str] = field(default_factory=list)
     """What was done to the rows that stay."""
+    inputs: dict[str, "Account"] = field(default_factory=dict)
+    """For a query: its sources, by name."""
 
     def leave_out(self, reason: str, count: int = 1) -> None:
         if count:
@@ -31,6 +33,10 @@ class Account:
             self.notes.append(f"{label}: {', '.join(told)}")
 
     def __str__(self) -> str:
+        inputs = ", ".join(f"{name} [{one._own()}]" for name, one in self.inputs.items())
+        return self._own() + (f"; from {inputs}" if inputs else "")
+
+    def _own(self) -> str:
         text = _tally(self.total, self.dropped, f" of {self.origin}")
         if self.made is not None:
             text += f", whose cells give {_tally(self.made, self.lost, '')}"

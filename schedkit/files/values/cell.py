@@ -37,7 +37,7 @@ def read_cell(given: Any, shape: Shape, habits: Habits, is_setting: bool) -> obj
     if isinstance(value, BadCell | bool | None):
         return value
     if isinstance(value, str) and holds_dates(shape) and is_date(value):
-        return _date(value, habits)
+        return date_from(value, habits)
     if shape.kind in ("choice", "number") and shape.choices and isinstance(value, str):
         words = {str(choice): choice for choice in shape.choices}
         if (word := match_name(value, words)) is not None:
@@ -60,7 +60,8 @@ def holds_dates(shape: Shape) -> bool:
     return shape.column.moment or shape.kind in ("date", "datetime")
 
 
-def _date(text: str, habits: Habits) -> object:
+def date_from(text: str, habits: Habits) -> object:
+    """The date, or a BadCell."""
     try:
         options, sign = readings(text), order_in(text)[0]
         orders = [day_first for own, day_first in habits.orders if own == sign]

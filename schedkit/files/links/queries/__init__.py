@@ -1,0 +1,1 @@
+"""Tables that SQL makes of exports. DuckDB runs it, in a process of its own."""
