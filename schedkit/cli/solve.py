@@ -30,8 +30,6 @@ from schedkit.engine.options import check_budget
 from schedkit.engine.solve import DEFAULT_TIME_LIMIT
 from schedkit.files.settings_file import read_settings_file
 
-# What the search gets when reading took the whole limit: enough to hand in a first plan.
-_LEAST_SECONDS = 0.05
 # Kept back for each workbook or report, which would otherwise carry the run past its limit.
 _SECONDS_TO_WRITE = 0.25
 
@@ -48,7 +46,8 @@ def solve(
             "-t",
             "--time-limit",
             metavar="S",
-            help="Seconds, reading included.  [default: 10, or none with --iterations]",
+            help="Seconds, reading included; but the search gets half of them at least.  "
+            "[default: 10, or none with --iterations]",
         ),
     ] = None,
     iterations: Annotated[
@@ -125,7 +124,7 @@ def solve(
                     interrupted = False
                 except Interrupted as stop:
                     result, interrupted = stop.result, True
-            result = _completed(result, reading, warned)
+            result = _completed(result, reading, time_limit, warned)
             faults = write_all(problem, result, outputs or ())
         try:
             present(problem, result, as_json=as_json, all_rows=all_rows)
@@ -144,7 +143,7 @@ def solve(
 def _search_time(limit: float, reading: float, outputs: list[Path]) -> float:
     slow = sum(output.suffix.lower() != ".json" for output in outputs)
     writing = min(slow * _SECONDS_TO_WRITE, limit / 4)
-    return max(limit - reading - writing, _LEAST_SECONDS)
+    return max(limit - reading - writing, limit / 2)
 
 
 def _hours(moment: str, problem: Problem) -> float:
@@ -154,14 +153,20 @@ def _hours(moment: str, problem: Problem) -> float:
         raise InputError(f"--freeze-until: {error}") from None
 
 
-def _completed(result: Result, reading: float, warned: list[str]) -> Result:
+def _completed(result: Result, reading: float, limit: float | None, warned: list[str]) -> Result:
     """The result with what happened before the search: the time to read, and its warnings."""
     for warning in result.warnings:
         if warning not in warned:
             tell(warning, "warning")
     warnings = tuple(dict.fromkeys([*warned, *result.warnings]))
     seconds = round(result.seconds + reading, 4)
-    return result.model_copy(update={"seconds": seconds, "warnings": warnings})
+    remarks = result.remarks
+    if limit is not None and reading > limit / 2:
+        remarks += (
+            f"Reading took {reading:.3g} s, more than half of the time limit of {limit:g} s. "
+            f"The search still got {limit / 2:g} s.",
+        )
+    return result.model_copy(update={"seconds": seconds, "warnings": warnings, "remarks": remarks})
 
 
 def _tell_outcome(faults: dict[Path, list[Fault]], interrupted: bool) -> None:

@@ -67,8 +67,9 @@ def test_warnings_reach_standard_error_once_and_the_result(cli):
     [
         ((), 6),
         (("-o", "a.json", "-o", "a.html"), 5.75),
-        (("-t", 5), 1),
-        (("-t", 2), 0.05),
+        (("-t", 8), 4),
+        (("-t", 5), 2.5),
+        (("-t", 2, "-o", "a.html"), 1),
         (("--iterations", 9), None),
     ],
 )
@@ -86,8 +87,10 @@ def test_the_time_limit_covers_reading(cli, monkeypatch, options, left):
     monkeypatch.setattr(clock, "now", lambda: now[0])
     monkeypatch.setattr(schedkit, "read", slow_read)
     monkeypatch.setattr(schedkit, "solve", spy)
-    assert json.loads(cli("solve", queue(), "--json", *options).out)["seconds"] == 4
-    assert limits == [left]
+    result = json.loads(cli("solve", queue(), "--json", *options).out)
+    assert (result["seconds"], limits) == (4, [left])
+    told = [remark for remark in result["remarks"] if remark.startswith("Reading took 4 s")]
+    assert [f"still got {left} s" in remark for remark in told] == [True] * (left in (2.5, 1))
 
 
 @pytest.mark.parametrize(
