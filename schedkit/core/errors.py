@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from schedkit.core.likeness import difference, likeness
+
 # Up to this many rows with one cause get a line each.
 _FEW_ROWS, _FEW_VALUES = 2, 5
 _VALUE = re.compile(r"""'[^']*'|"[^"]*"|-?\d(?:[\d.,:e+-]*\d)?""")
@@ -38,6 +40,16 @@ class Fault:
     def suggestion(word: str, known: Iterable[str]) -> str:
         """For the end of a message: the known word that was most likely meant, if any."""
         return did_you_mean(word, known)
+
+    @staticmethod
+    def lookalikes(words: Iterable[str], known: Iterable[str]) -> dict[str, str]:
+        """A `suggestion` for each word that is known but for case, spacing or leading zeros."""
+        alike = {likeness(name): name for name in known}
+        return {
+            word: f"; did you mean {name!r}? They differ only in {difference(word, name)}"
+            for word in words
+            if (name := alike.get(likeness(word), word)) != word
+        }
 
     def __str__(self) -> str:
         parts = (
@@ -114,8 +126,17 @@ def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    match = closest(word, known)
+    names = list(known)
+    # Zeros are easy to overlook, and enough of them would hide the name from `closest`.
+    if (hint := Fault.lookalikes([word], names).get(word, "")).endswith("zeros"):
+        return hint
+    match = closest(word, names)
     return f"; did you mean {match!r}?" if match else ""
+
+
+def how_to_empty(column: str) -> str:
+    """For a 0 that stands for no value."""
+    return f"empty the cell, or give its link empty = {{ {column} = 0 }}"
 
 
 def unknown_name(what: str, word: str, known: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """Turns raw settings and rows into validated tables, or into every fault they have."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from schedkit.core.errors import Fault, InputError, closest, did_you_mean
+from schedkit.core.errors import Fault, InputError, closest, did_you_mean, how_to_empty
 from schedkit.core.moments import BadCell, Calendar, Counted, Place
 from schedkit.core.schema import Shape, column_of, moments_of, shapes_of, tables_of
 
@@ -50,7 +51,7 @@ def validate(
         if not screen.faults:
             return built
     except InputError as error:
-        faults += error.faults
+        faults += screen.without_echoes(error.faults)
     except ValidationError as error:
         # pydantic counts a table's length after leaving out its faulty rows.
         real = [e for e in error.errors() if not (e["type"] == "too_short" and _long_enough(e))]
@@ -154,6 +155,22 @@ class _Screen:
             elif value is not None or (key in shapes and shapes[key].nullable):
                 clean[key] = value
         return clean
+
+    def without_echoes(self, faults: Sequence[Fault]) -> list[Fault]:
+        """The model's own checks took each refused cell for empty, and may have missed it."""
+        tables: dict[str | None, set[str | None]] = {}
+        for table, _, column in self.reported:
+            tables.setdefault(column, set()).add(table)
+
+        def is_echo(fault: Fault) -> bool:
+            words = re.findall(r"\w+", re.sub("'[^']*'", "", fault.message))
+            return any(
+                (fault.table, fault.row, word) in self.reported or tables[word] - {fault.table}
+                for word in words
+                if word in tables
+            )
+
+        return [fault for fault in faults if not (tables and is_echo(fault))]
 
     def _refuse(self, message: str, place: Place) -> None:
         if message:
@@ -281,10 +298,25 @@ def _long_enough(error: ErrorDetails) -> bool:
 def _fault(model: type[BaseModel], error: ErrorDetails) -> Fault:
     first, row, column = (*error["loc"], None, None, None)[:3]
     message = _message(error)
+    if hasattr(model, "kind"):  # Only instances come from exports.
+        message += _advice(error, tables_of(model).get(str(first)), str(column))
     if first in tables_of(model):
         number = row + 1 if isinstance(row, int) else None
         return Fault(message, str(first), number, None if column is None else str(column))
     return Fault(message, column=None if first is None else str(first))
+
+
+def _advice(error: ErrorDetails, row_type: type[BaseModel] | None, column: str) -> str:
+    """For the two ways in which a sound export most often breaks a column's limits."""
+    given, limits = error["input"], error.get("ctx", {})
+    if not isinstance(given, int | float):
+        return ""
+    shape = shapes_of(row_type).get(column) if row_type else None
+    if given == 0 and limits.get("gt") == 0 and shape and not shape.required:
+        return f"; if it stands for none, {how_to_empty(column)}"
+    if limits.get("le") == 1 and 1 < given <= 100:
+        return f"; if it is per cent, write {given:g}%"
+    return ""
 
 
 def _message(error: ErrorDetails) -> str:

@@ -62,15 +62,18 @@ def of_orders(
     routed = {route.product for route in routes}
     supplied = {row.product for row in products if row.initial_stock or row.lead_time is not None}
     supplied |= routed | {row.product for row in receipts}
+    unrouted = {order.product for order in orders} - routed
+    as_routed, as_supplied = (Fault.lookalikes(unrouted, known) for known in (routed, supplied))
     for number, order in enumerate(orders, 1):
         if not order.quantity:
             continue
         if order.kind != "sale" and order.product not in routed:
             hint = "; if it is sold from stock, its kind is sale" * (order.product in supplied)
-            message = f"{order.product!r} has no row in routes{hint}"
+            message = f"{order.product!r} has no row in routes{as_routed.get(order.product, hint)}"
             yield Fault(message, "orders", number, "product")
         if order.kind == "sale" and order.product not in supplied:
             message = f"{order.product!r} has no route, initial_stock, receipt or lead_time"
+            message += as_supplied.get(order.product, "")
             yield Fault(message, "orders", number, "product")
         if order.kind == "sale" and order.release is not None:
             yield Fault("must be empty: a sale has no steps", "orders", number, "release")

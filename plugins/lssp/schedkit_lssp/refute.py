@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
+from schedkit import Fault
 from schedkit.timeline import Schedule
 from schedkit_lssp.checkpoints import Checkpoint
 from schedkit_lssp.cost import TOLERANCE, checker_of
@@ -20,8 +22,12 @@ def refute(problem: Lssp) -> str | None:
         if broken.rule not in _MENDED_BY_MORE and broken not in verdict.past:
             cause = "With the frozen work alone" if plant.frozen.runs else "With nothing made"
             return f"{cause}, a rule is already broken. {broken.message}"
-    proofs = (_crossed_limits, _short_products, _full_machines)
-    return next((reason for proof in proofs for reason in proof(plant, frozen)), None)
+    reasons = chain(
+        _crossed_limits(plant, frozen),
+        _short_products(plant, frozen, [recipe.product for recipe in problem.recipes]),
+        _full_machines(plant, frozen),
+    )
+    return next(reasons, None)
 
 
 def _firm_needs(points: list[Checkpoint]) -> Iterator[tuple[Checkpoint, float]]:
@@ -43,7 +49,7 @@ def _crossed_limits(plant: Plant, frozen: Schedule) -> Iterator[str]:
                 )
 
 
-def _short_products(plant: Plant, frozen: Schedule) -> Iterator[str]:
+def _short_products(plant: Plant, frozen: Schedule, made: list[str]) -> Iterator[str]:
     for product in plant.wanted:
         lines, name = [plant.lines[m] for m in plant.makers[product]], plant.products[product]
         for point, need in _firm_needs(plant.checkpoints[product]):
@@ -53,9 +59,10 @@ def _short_products(plant: Plant, frozen: Schedule) -> Iterator[str]:
                     hours = _working_hours(line, point.time, line.shortest_run(product))
                     most += line.recipes[product].rate * _most_hours(line, product, hours)
             if most < need:
+                hint = Fault.lookalikes([] if lines else [name], made).get(name, "")
                 yield (
                     f"By {frozen.when(point.time)}, {point.need + point.least:.6g} more of {name} "
-                    f"is needed, but {_limit_text(lines, product, point.time, most)}."
+                    f"is needed, but {_limit_text(lines, product, point.time, most)}{hint}."
                 )
 
 
