@@ -20,6 +20,7 @@ from schedkit.timeline.changeovers.rows import (
     switch_doubts,
 )
 from schedkit.timeline.changeovers.rules import Changeovers
+from schedkit.timeline.implausible import efficiency_doubts, zero_doubts
 from schedkit.timeline.repair.shop import Shop
 from schedkit.timeline.stock.fulfilment import Fulfilment
 from schedkit.timeline.stock.machine_charts import machine_gantt, utilisation
@@ -55,6 +56,7 @@ __all__ = [
     "calendar_faults",
     "down_periods",
     "early_due_doubts",
+    "efficiency_doubts",
     "explain_shortage",
     "machine_gantt",
     "run_cost_faults",
@@ -62,6 +64,7 @@ __all__ = [
     "switch_doubts",
     "utilisation",
     "working_times",
+    "zero_doubts",
 ]
 
 

@@ -2,7 +2,7 @@
 
 from schedkit import Fault, Handout
 from schedkit.charts import Bar, Chart, Table
-from schedkit.timeline import Fulfilment, explain_shortage, schedule_charts
+from schedkit.timeline import Fulfilment, explain_shortage, schedule_charts, zero_doubts
 from schedkit_casting.cost import CastingEvaluator
 from schedkit_casting.model import DAY, CastingPlan, Foundry
 
@@ -40,4 +40,9 @@ def handout(problem: Foundry, plan: CastingPlan) -> Handout[CastingPlan]:
 
 def doubts(problem: Foundry) -> list[Fault]:
     beyond = [number for number, row in enumerate(problem.demand, 1) if row.day > problem.days]
-    return Fault.for_rows(beyond, "is past the horizon, so it is left out.", "demand", "day")
+    wanted = {row.alloy for row in problem.demand if row.quantity}
+    free = (row.late_cost == 0 and row.alloy in wanted for row in problem.alloys)
+    return [
+        *Fault.for_rows(beyond, "is past the horizon, so it is left out.", "demand", "day"),
+        *zero_doubts("alloys", "late_cost", free, "its demand can go unmet at no cost"),
+    ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schedkit import Fault
-from schedkit.timeline import early_due_doubts, switch_doubts
+from schedkit.timeline import early_due_doubts, efficiency_doubts, switch_doubts, zero_doubts
 from schedkit_lssp.cost import LsspEvaluator, checker_of
 from schedkit_lssp.demand import orders_by_time
 from schedkit_lssp.model import Lssp, Recipe
@@ -16,6 +16,8 @@ def doubts(problem: Lssp) -> Iterator[Fault]:
     yield from _of_orders(problem)
     yield from early_due_doubts(problem, [order.due for order in problem.orders], problem.horizon)
     yield from _of_products(problem)
+    yield from efficiency_doubts(row.efficiency for row in problem.machines)
+    yield from _of_zeros(problem)
     yield from switch_doubts(problem.attributes, problem.switches)
     limited = any(machine.min_run or machine.max_run for machine in problem.machines)
     if limited or any(recipe.min_run or recipe.max_run for recipe in problem.recipes):
@@ -67,6 +69,23 @@ def _of_products(problem: Lssp) -> Iterator[Fault]:
     )
     message = "makes a shortage a lost sale, so late_cost, late_rate and unmet_cost are ignored."
     yield from Fault.for_rows(overruled, message, "products", "lost_cost")
+
+
+def _of_zeros(problem: Lssp) -> Iterator[Fault]:
+    ordered = {order.product for order in problem.orders if order.quantity}
+    effects = {
+        "max_stock": "nothing can be made ahead of its orders",
+        "lost_cost": "its orders can be dropped at no cost",
+        "unmet_cost": "a backlog at the horizon costs nothing",
+        "late_rate": "being late costs nothing",
+    }
+    for column, effect in effects.items():
+        zeros = (getattr(row, column) == 0 and row.product in ordered for row in problem.products)
+        yield from zero_doubts("products", column, zeros, effect)
+    free = (order.late_cost == 0 and order.quantity > 0 for order in problem.orders)
+    yield from zero_doubts("orders", "late_cost", free, "a shortage then costs nothing")
+    barred = (row.max_setups == 0 for row in problem.machines)
+    yield from zero_doubts("machines", "max_setups", barred, "the machine makes nothing")
 
 
 def _of_resuming(checker: LsspEvaluator) -> Iterator[Fault]:
