@@ -28,6 +28,8 @@ _TIME = re.compile(
     r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?$"
 )
 _CLOCK = re.compile(r"(\d\d?)(?:[:h]([0-5]\d)?(?::([0-5]\d))?)? ?([ap]m)?")
+_PACKED_CLOCK = re.compile(r"(\d\d?)([0-5]\d)|(\d\d)([0-5]\d)([0-5]\d)")
+_DECIMAL_HOURS = re.compile(r"(\d\d?)[.,](\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.년年] ?(\d\d?) ?[-/.월月] ?(\d\d?) ?[.일日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d\d|\d{4})")
 _DAY_NAME = re.compile(r"(\d\d?)(?:st|nd|rd|th|\.)?[- /]([a-z]{3,9})\.?,?[- /](\d\d|\d{4})")
@@ -132,7 +134,7 @@ def order_in(value: object) -> tuple[str, bool | None]:
 
 def seconds_of_day(text: str) -> int:
     """From midnight to a time of day, which may be 24:00. Raises ValueError."""
-    match = _CLOCK.fullmatch(text.strip().lower().removesuffix(".0"))
+    match = _CLOCK.fullmatch(_with_colons(text.strip().lower().removesuffix(".0")))
     if match and not (match[4] and int(match[1]) > 12):
         hour = int(match[1]) % 12 + 12 * (match[4] == "pm") if match[4] else int(match[1])
         seconds = 3600 * hour + 60 * int(match[2] or 0) + int(match[3] or 0)
@@ -175,6 +177,21 @@ def existing(when: datetime) -> datetime:
         clock = date_text(when.replace(tzinfo=None))
         raise ValueError(f"{clock} does not exist in {when.tzinfo}, whose clocks skip it")
     return when
+
+
+def _with_colons(text: str) -> str:
+    """For a time of day as 0830, 083000 or 8.5. Raises ValueError if it could be two."""
+    if packed := _PACKED_CLOCK.fullmatch(text):
+        return ":".join(filter(None, packed.groups()))
+    if not (match := _DECIMAL_HOURS.fullmatch(text)):
+        return text
+    hour, decimals = int(match[1]), match[2].rstrip("0").ljust(2, "0")
+    # 8.30 is how many write 08:30, and 0.25 is how a spreadsheet stores 06:00.
+    could_be_minutes = len(decimals) == 2 and decimals < "60" and decimals not in ("25", "50")
+    if decimals != "00" and (could_be_minutes or not hour):
+        raise ValueError("could be decimal hours or not; give it with a colon, such as 08:30")
+    minutes = round(60 * float(f"{hour}.{decimals}"))
+    return f"{minutes // 60}:{minutes % 60:02}"
 
 
 def _without_zone(text: str) -> tuple[str, str]:

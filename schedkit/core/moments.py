@@ -29,6 +29,17 @@ class BadCell:
     message: str = ""
 
 
+@dataclass(frozen=True)
+class NoDate(BadCell):
+    """What an export writes for no date, such as 00.00.0000. An optional column drops it."""
+
+    shown: str = ""
+
+    @classmethod
+    def written(cls, text: str) -> "NoDate":
+        return cls(f"{text!r} stands for no date, but one is needed here", repr(text))
+
+
 class Counted(float):
     """Hours or days that were counted from a date."""
 

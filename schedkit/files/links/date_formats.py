@@ -1,12 +1,14 @@
 """Dates in a format that a link spells out, as for `strptime`."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime
 
-from schedkit.core.moments import BadCell
-from schedkit.dates import month_of, week_from
+from schedkit.core.moments import BadCell, NoDate
+from schedkit.dates import month_of, readings, week_from
 from schedkit.files.formats.number_formats import EPOCH_1900, EPOCH_1904, reader_for
 from schedkit.files.values.names import name_text
+from schedkit.files.values.no_dates import is_no_day, is_stand_in
 
 _EPOCHS = {"excel": EPOCH_1900, "excel1904": EPOCH_1904}
 _WIDTHS = {"Y": 4, "G": 4, "j": 3}
@@ -33,6 +35,8 @@ def read_formatted(value: object, pattern: str, origin: date | None) -> object:
     if not isinstance(value, str | int | float):
         return value
     text = name_text(value)
+    if is_no_day(text.zfill(8) if pattern == "%Y%m%d" else text):
+        return NoDate.written(text)
     try:
         if pattern in _EPOCHS:
             reader = reader_for(_DATE, None, _EPOCHS[pattern])
@@ -43,7 +47,17 @@ def read_formatted(value: object, pattern: str, origin: date | None) -> object:
             return BadCell(f"the format {pattern!r} has no year, so it needs a start_date")
         return _nearest(text, pattern, origin)
     except ValueError:
-        return BadCell(f"{text[:60]!r} does not have the format {pattern!r}")
+        return _stand_in(text) or BadCell(f"{text[:60]!r} does not have the format {pattern!r}")
+
+
+def _stand_in(text: str) -> object:
+    """What stands for no date seldom keeps to the format of the others."""
+    if set(re.findall(r"\d", text)) == {"0"}:
+        return NoDate.written(text[:60])
+    with suppress(ValueError):
+        when = date.fromisoformat(text) if text.isdigit() else readings(text)[0]
+        return when if is_stand_in(when) else None
+    return None
 
 
 def _padded(text: str, pattern: str) -> str:

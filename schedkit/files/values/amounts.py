@@ -21,6 +21,7 @@ Place = tuple[str | None, str]
 
 UNIT_SETTING = "quantity_unit"
 _MOST_NAMED = 5
+_BY_QUERY = ". A link's `query` can convert it, with a factor for each product"
 
 
 class Agreed(NamedTuple):
@@ -195,8 +196,10 @@ def _factor(
         term, target = part.term, targets[part.family]
         if not convertible(term, target):
             owner = whose if part.family == "quantity" else "the rest"
+            advice = _BY_QUERY if part.family == "quantity" else ""
             return BadCell(
                 f"is in {term.name}, which cannot be converted to the {target.name} of {owner}"
+                + advice
             )
         factor *= (term.size / target.size) ** part.power
     return factor.as_integer_ratio()

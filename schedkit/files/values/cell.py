@@ -6,12 +6,14 @@ from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple
 
-from schedkit.core.moments import BadCell, counts_days
+from schedkit.core.moments import BadCell, NoDate, counts_days
 from schedkit.core.schema import TIME_OF_DAY, Shape
 from schedkit.dates import is_date, order_in, read_date, readings, time_alone
-from schedkit.files.formats.cells import Formatted
+from schedkit.files.formats.cells import Formatted, Padded
+from schedkit.files.values.durations import duration_hours
 from schedkit.files.values.habits import Habits
 from schedkit.files.values.names import fold, match_name, name_text, plain_text
+from schedkit.files.values.no_dates import is_no_day
 from schedkit.files.values.numbers import read_number, split_unit
 from schedkit.files.values.unit_names import is_known_unit, parse_unit
 from schedkit.files.values.units import Free, Marked, Misfit, conversion
@@ -36,8 +38,15 @@ def read_cell(given: Any, shape: Shape, habits: Habits, is_setting: bool) -> obj
     value = marked.value
     if isinstance(value, BadCell | bool | None):
         return value
-    if isinstance(value, str) and holds_dates(shape) and is_date(value):
-        return date_from(value, habits)
+    if type(value) is Padded:  # The zeros count in 0030 on a clock, and in the date 00000000.
+        as_shown = shape.column.unit == TIME_OF_DAY or (holds_dates(shape) and not value)
+        value = value.shown if as_shown else int(value)
+        marked = marked._replace(value=value)
+    if isinstance(value, str) and holds_dates(shape):
+        if is_no_day(value):
+            return NoDate.written(value.strip())
+        if is_date(value):
+            return date_from(value, habits)
     if shape.kind in ("choice", "number") and shape.choices and isinstance(value, str):
         words = {str(choice): choice for choice in shape.choices}
         if (word := match_name(value, words)) is not None:
@@ -99,9 +108,7 @@ def _number(marked: Marked, shape: Shape, habits: Habits, is_setting: bool) -> o
     elif shape.column.moment and (time_of_day := time_alone(value)):
         value = time_of_day
     elif isinstance(value, str):
-        figure, own = split_unit(value)
-        value = read_number(figure, habits.marks, habits.decimal_point)
-        value = marked.value if isinstance(value, str) else value
+        value, own = _with_own_unit(value, shape, habits)
     if not isinstance(value, int | float):
         return _from_clock(value, shape)
     if marked.unit.strip() == "%" and not shape.column.unit:
@@ -114,6 +121,18 @@ def _number(marked: Marked, shape: Shape, habits: Habits, is_setting: bool) -> o
         return _converted(value, typed, marked.stated or bool(own), shape, is_setting)
     except Misfit as error:
         return BadCell(str(error))
+
+
+def _with_own_unit(text: str, shape: Shape, habits: Habits) -> tuple[object, str]:
+    """The number and its unit. The text itself, if it is no number."""
+    figure, unit = split_unit(text)
+    number = read_number(figure, habits.marks, habits.decimal_point)
+    could_be_length = shape.column.unit and (unit or isinstance(number, str))
+    if could_be_length and (hours := duration_hours(text, shape.column.moment)) is not None:
+        return hours, "h"
+    if unit == "m" and habits.m_is_minutes and shape.column.unit == "h":
+        unit = "min"
+    return text if isinstance(number, str) else number, unit
 
 
 def _converted(number: float, unit: str, stated: bool, shape: Shape, is_setting: bool) -> object:

@@ -1,13 +1,44 @@
-"""A name that differs only in case from one name in its table is that name."""
+"""A name that differs from another only in case, or in zeros that its cell shows, is that name."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from schedkit.core.errors import Fault
 from schedkit.core.schema import Row, shapes_of, tables_of
 from schedkit.core.tables import name_tables, uses_of
+
+
+class Shown(NamedTuple):
+    """A name that is stored as a number, but shown with leading zeros."""
+
+    table: str
+    row: dict[str, Any]
+    column: str
+    text: str
+
+
+def restore_zeros(model: type[BaseModel], data: Mapping[str, Any], cells: Sequence[Shown]) -> None:
+    """In the tidied `data`, each takes its zeros if another name of its kind is spelt so."""
+    sources = {
+        (table, name): shape.column.source
+        for table, row_type in (tables_of(model).items() if cells else ())
+        for name, shape in shapes_of(row_type).items()
+        if shape.kind == "text"
+    }
+    # The kind of a name is the table that lists it, if any does.
+    kinds = {(t, n): s or (t if t in sources.values() else None) for (t, n), s in sources.items()}
+    used = {
+        (kind, row[name])
+        for (table, name), kind in kinds.items()
+        if isinstance(data.get(table), list)
+        for row in data[table]
+        if isinstance(row, dict) and type(row.get(name)) is str
+    }
+    for table, row, column, text in cells:
+        if (kinds[table, column], text) in used:
+            row[column] = text
 
 
 def respell(

@@ -9,12 +9,13 @@ from pydantic import BaseModel
 from schedkit.core.errors import Fault
 from schedkit.core.moments import BadCell
 from schedkit.core.schema import shapes_of, tables_of
-from schedkit.files.formats.cells import is_blank
+from schedkit.files.formats.cells import Padded, is_blank
 from schedkit.files.values.amounts import agree_units
 from schedkit.files.values.cell import holds_dates, read_cell
 from schedkit.files.values.habits import Habits, Part
 from schedkit.files.values.lookalikes import swapped_dates
 from schedkit.files.values.names import match_name
+from schedkit.files.values.spellings import Shown, restore_zeros
 from schedkit.files.values.units import Marked
 
 NOTHING = "none"
@@ -45,6 +46,7 @@ def tidy(
     shown = [piece.habits for piece in pieces]
     doubts = [doubt for piece in pieces for doubt in piece.tidy(piece.habits.among(shown))]
     records = {table: (owner, _records(rows)) for table, (owner, rows) in tables.items()}
+    restore_zeros(model, settings, [cell for piece in pieces for cell in piece.padded])
     agreed = agree_units(records)
     return settings, doubts + agreed.doubts, agreed.notes
 
@@ -66,6 +68,7 @@ class _Piece:
         numbers = [name for name, shape in self._shapes.items() if shape.kind == "number"]
         self._dated = [name for name, shape in self._shapes.items() if holds_dates(shape)]
         self.habits = Habits.shown(part, self._texts(numbers), self._texts(self._dated))
+        self.padded: list[Shown] = []
 
     def tidy(self, habits: Habits) -> Iterator[Fault]:
         for name in self._dated:
@@ -83,6 +86,8 @@ class _Piece:
                 elif is_blank(value):
                     del row[name]
                 else:
+                    if type(value) is Padded and shape.kind == "text" and self._table:
+                        self.padded.append(Shown(self._table, row, name, value.shown))
                     cell = read_cell(value, shape, habits, self._table is None)
                     is_nothing = cell == NOTHING and _takes_nothing(self._model, name)
                     row[name] = None if is_nothing else cell

@@ -28,7 +28,7 @@ _SIZES: dict[Measure, dict[str, str]] = {
     "time": {
         "s sec secs second seconds sek sekunden 초 秒": "1/3600",
         "min mins minute minutes minuten 분 分": "1/60",
-        "h hr hrs hour hours std stunde stunden heures 시간 時間": "1",
+        "h hr hrs hour hours hur std stunde stunden heures 시간 時間": "1",
         "day d days tag tage jours 일 日": "24",
         "week w wk wks weeks woche wochen": "168",
     },
@@ -36,8 +36,8 @@ _SIZES: dict[Measure, dict[str, str]] = {
     "mass": {
         "mg": "1/1000000",
         "g gram grams gr": "1/1000",
-        "kg kgs kilo kilos kilogram kilograms": "1",
-        "t tonne tonnes tonnen mt": "1000",
+        "kg kgs kilo kilos kilogram kilograms kgm": "1",
+        "t tonne tonnes tonnen mt tne": "1000",
         "lb lbs pound pounds": "0.45359237",
     },
     "volume": {
@@ -48,7 +48,7 @@ _SIZES: dict[Measure, dict[str, str]] = {
     },
     "count": dict.fromkeys(
         (
-            "pcs pc piece pieces ea each st stk stück part parts item items 개 個",
+            "pcs pc pce piece pieces ea each nos st stk stck stück part parts item items 개 個",
             "cases case cs ctn carton cartons box boxes",
             "pallets pallet pal",
             "bottles bottle",
@@ -84,7 +84,8 @@ _TOKEN = re.compile(r"m[23]\b|[^\W\d_]+|\d+(?:\.\d+)?|[/$€£¥₩₹]")
 def parse_unit(text: str) -> Unit:
     plain = unicodedata.normalize("NFKC", text).casefold()
     plain = re.sub(r"(?<=\d)[,' ](?=000)|(?<=000)s\b", "", plain)
-    plain = re.sub(r"^to(?= ?/|$)", "t", plain.strip())  # As SAP writes it.
+    plain = re.sub(r"(^|/ ?)to(?= ?/|$)", r"\1t", plain.strip())  # As SAP writes it.
+    plain = re.sub(r"(?<=[a-z]{2})\(s\)", "", plain)  # As in Odoo's `Unit(s)`.
     tokens = _TOKEN.findall(re.sub(r"\bk(?=eur\b|usd\b)", "k ", plain))
     sides, side, scale = (list[Term](), list[Term]()), 0, Fraction(1)
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):

@@ -88,7 +88,7 @@ def conversion(typed: str, unit: str, stated: bool = False) -> Conversion:
     refusal = Misfit(f"is marked {typed!r}, which cannot be converted to its unit, {unit!r}")
     if not slots:
         return Conversion()
-    inverse = _is_time_per_piece(given, slots)
+    inverse = _is_time_per_piece(given, slots, stated)
     powers = (-1, 1) if inverse else (1, -1)
     terms = [(term, power) for power, side in zip(powers, given[:2], strict=True) for term in side]
     factor, free, unknown = given.scale ** powers[0], [], []
@@ -143,6 +143,8 @@ def convertible(one: Term, other: Term) -> bool:
     return one.measure == other.measure and (sized or one.name == other.name)
 
 
-def _is_time_per_piece(given: Unit, slots: list[tuple[Term, int]]) -> bool:
+def _is_time_per_piece(given: Unit, slots: list[tuple[Term, int]], stated: bool) -> bool:
+    """A bare time is one too, if it is `stated`: in a header, `(min)` could mean the least."""
     is_rate = sorted((_family(term), power) for term, power in slots) == _RATE
-    return is_rate and bool(given.below) and [term.measure for term in given.above] == ["time"]
+    is_time = [term.measure for term in given.above] == ["time"]
+    return is_rate and is_time and (stated or bool(given.below))
