@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import datetime, time, timedelta
 
-from schedkit.core.moments import BadCell
+from schedkit.core.moments import BadCell, NoDate
 from schedkit.dates import month_of
 from schedkit.files.formats.cells import Formatted
 
@@ -86,7 +86,9 @@ def _date(days: float, epoch: datetime, with_time: bool, is_month: bool) -> obje
     length = _length(days)
     first = _FIRST_DATE if epoch == EPOCH_1900 else 0
     if not isinstance(length, timedelta) or not first <= length.days <= (datetime.max - epoch).days:
-        return BadCell(f"is the number {days:g}, formatted as a date; format it as a number")
+        message = f"is the number {days:g}, formatted as a date; format it as a number"
+        # Day 0 is what a look-up makes of an empty cell, and 1900-01-01 is day 1 or 2.
+        return NoDate(message, f"the day {days:g}") if days in (0, 1, 2) else BadCell(message)
     when = epoch + length
     if with_time or when.time() != time.min:
         return when
