@@ -27,6 +27,8 @@ from schedkit.files.sheets.found import Remarks
 from schedkit.files.sheets.from_sheets import gather, sheet_named
 from schedkit.files.sheets.settings_sheet import read_settings
 from schedkit.files.values.names import fold, match_name, name_text
+from schedkit.files.values.near_names import near_names
+from schedkit.files.values.no_dates import clear_stand_ins
 from schedkit.files.values.numbers import readings
 from schedkit.files.values.spellings import respell, stray_names
 from schedkit.zones import zone_of
@@ -44,9 +46,11 @@ def read_instance(content: dict[str, Any] | list[Sheet], folder: Path = Path()) 
     linked = resolve(model, draft, folder, start) if kept is None else []
     draft.tidy(model)
     respell(model, draft.data, model, draft.data)
+    draft.doubt(clear_stand_ins(model, draft.data, start))
     draft.refuse_lookalikes(model, draft.data.get("start_date"))
     count_once(model, draft)
     drop_lapsed(model, draft)
+    draft.doubt(near_names(model, draft.data))
     unknown = UnknownNames(model, draft)
     unknown.drop_unused()
     draft.doubt(stray_names(model, draft.data))
