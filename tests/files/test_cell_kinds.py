@@ -166,4 +166,5 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(tmp_path):
 
 def test_case_counts_only_where_two_names_differ_by_it(tmp_path):
     path = folder(tmp_path, breads="bread\nrye\nRye\n", orders="bread,due,quantity\nRYE,1,1\n")
-    assert "'RYE' is not in table breads" in refusal(schedkit.read, path)
+    with pytest.warns(schedkit.InputWarning, match="'Rye' and 'rye' differ only in case"):
+        assert "'RYE' is not in table breads" in refusal(schedkit.read, path)

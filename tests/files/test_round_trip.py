@@ -42,7 +42,8 @@ def test_every_kind_of_value_survives(tmp_path, suffix):
         demand=[{"bread": "007", "day": "2026-03-04", "quantity": 1e-7}],
         downtime=[{"oven": "O1", "start": "2026-02-28", "end": "2026-03-01 22:15"}],
     )
-    assert again(problem, tmp_path / f"a{suffix}") == problem
+    with pytest.warns(schedkit.InputWarning, match="differ only in spacing"):
+        assert again(problem, tmp_path / f"a{suffix}") == problem
 
 
 @every_format
