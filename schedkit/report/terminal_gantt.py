@@ -27,6 +27,7 @@ _MARKS: dict[str, Mark] = {
 }
 _BLANK: Mark = (".", "dim")
 _KEYS = string.ascii_uppercase + string.ascii_lowercase + string.digits
+_NO_KEY = "+"
 _LEAST_CELLS = 8
 
 
@@ -52,6 +53,9 @@ def gantt_lines(gantt: Gantt, labels: Sequence[str], width: int, encoding: str) 
         for label in labels_of(gantt)
         if label != work[label][0]
     ]
+    if keyless := [mark for mark, _ in products if mark[0] == _NO_KEY]:
+        products = [entry for entry in products if entry[0][0] != _NO_KEY]
+        products.append(((_NO_KEY, ""), f"{len(keyless):,} more"))
     others = [(mark, STATE_NAMES[state]) for state, mark in _MARKS.items() if state in states]
     scale = f"(one character is {number(float(f'{(last - first) / cells:.2g}'))} {gantt.unit})"
     lines += _legend(products, width, encoding)
@@ -75,7 +79,7 @@ def _keys(names: Sequence[str]) -> list[str]:
             return telling
     own = set(names) & set(_KEYS)
     free = (key for key in (_KEYS.swapcase() if own else _KEYS) if key not in own)
-    return [name if name in own else next(free, "*") for name in names]
+    return [name if name in own else next(free, _NO_KEY) for name in names]
 
 
 def _lane(

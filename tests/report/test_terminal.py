@@ -46,6 +46,12 @@ def test_a_key_is_never_another_products_name():
     assert "a A + B" in lines
 
 
+def test_names_beyond_the_keys_are_one_entry_of_the_legend():
+    bars = [Bar("F", n, n + 1, f"Lot {n}") for n in range(100)]
+    text = drawn([Gantt("Plan", ["F"], bars, 100)])
+    assert "+ 38 more" in text and "Lot 99" not in text and "*" not in text
+
+
 def test_a_run_shorter_than_a_character_is_still_seen():
     text = drawn([Gantt("Plan", ["F"], [Bar("F", 500, 501, "A")], 1000)], width=22)
     assert "F ..........A........." in text.splitlines()
