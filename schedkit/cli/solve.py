@@ -24,7 +24,7 @@ from schedkit.cli.streams import tell, working
 from schedkit.core.clock import clock
 from schedkit.core.errors import Fault, InputError
 from schedkit.core.problem import Problem
-from schedkit.core.result import Interrupted, Result
+from schedkit.core.result import SLOW_READING, Interrupted, Result
 from schedkit.engine.interrupt import interruptible
 from schedkit.engine.options import check_budget
 from schedkit.engine.solve import DEFAULT_TIME_LIMIT
@@ -163,7 +163,7 @@ def _completed(result: Result, reading: float, limit: float | None, warned: list
     remarks = result.remarks
     if limit is not None and reading > limit / 2:
         remarks += (
-            f"Reading took {reading:.3g} s, more than half of the time limit of {limit:g} s. "
+            f"{SLOW_READING} {reading:.3g} s, more than half of the time limit of {limit:g} s. "
             f"The search still got {limit / 2:g} s.",
         )
     return result.model_copy(update={"seconds": seconds, "warnings": warnings, "remarks": remarks})

@@ -14,6 +14,8 @@ from schedkit.core.schema import Record
 from schedkit.dates import as_datetime, is_date, read_date
 
 FORMAT = 1
+SLOW_READING = "Reading took"
+"""How the remark on a time limit that reading used up begins."""
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
