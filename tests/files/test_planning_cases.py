@@ -47,7 +47,7 @@ def test_breaks_are_given_by_the_clock():
 def test_a_link_to_a_closed_part_is_left_out():
     result = solved("link-to-closed-part/plant.toml")
     assert spans(result) == [("2027-03-01 00:00", "2027-03-01 04:00")]
-    assert "1 row of links is left out, as a link's where drops 'H'." in result.remarks
+    assert "1 row of links is left out, as a link drops 'H'." in result.remarks
 
 
 def test_sheets_and_slabs_keep_their_units():

@@ -120,6 +120,15 @@ def test_a_source_may_be_a_query_and_a_query_one_part_of_a_table(shop):
     assert sources_of(plant)[0].endswith("long [3 rows of a query], wide [2 rows of wide.csv]")
 
 
+def test_a_fault_shows_the_query_s_row_and_the_file_s(shop):
+    sources = {"moulds": MOULDS.replace("2,36", "2,0"), "presses": PRESSES}
+    (fault,) = faults(shop, sources, routes={"query": ROUTES})
+    assert str(fault) == (
+        "table routes, row 3, column rate: is inf; was it divided by 0? [the query's row has "
+        "product = 'Tub', machine = 'Large', tool = 'T2', rate = inf, from row 3 of moulds.csv]"
+    )
+
+
 def test_sql_errors_name_the_line_the_nearest_header_and_the_odd_cell(shop):
     sources = {"moulds": MOULDS + "Lid,T3,50,n/a,9\n", "presses": PRESSES}
     parts = [

@@ -9,6 +9,9 @@ from schedkit.files.formats import csv_files, limits
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.formats.messages import reading
 from schedkit.files.formats.workbooks import is_workbook, read_sheets
+from schedkit.files.links.headers import choose_sheet
+from schedkit.files.links.link import InFile
+from schedkit.files.sheets.account import Account
 
 
 class Exports:
@@ -18,6 +21,13 @@ class Exports:
         self._read: dict[tuple[str, str | None], list[Sheet] | InputError] = {}
         self._bytes = self._cells = self._sheets = 0
         self.paths: list[Path] = []
+
+    def open(self, link: InFile, table: str) -> tuple[Sheet, Account]:
+        """The sheet that the link means, and a new account of its rows."""
+        sheets = self.sheets(link.file, link.encoding)
+        sheet = choose_sheet(sheets, link, table)
+        name = Path(sheet.file or "").name
+        return sheet, Account(f"{name}, sheet {sheet.name}" if sheets[1:] else name)
 
     def sheets(self, name: str, encoding: str | None = None) -> list[Sheet]:
         path = self._folder / name

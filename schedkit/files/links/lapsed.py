@@ -9,6 +9,7 @@ from schedkit.core.moments import BadCell
 from schedkit.core.schema import Row, shapes_of, tables_of
 from schedkit.files.sheets.draft import Draft
 
+LAPSED = "about what a link drops"
 _MOST_NAMED = 5
 
 
@@ -40,7 +41,7 @@ def drop_lapsed(model: type[BaseModel], draft: Draft) -> None:
                 row[name] = BadCell("" if moot else f"{absent[name]!r} {cause}")
         if lapsed:
             draft.remarks.notes.append(_note(table, lapsed))
-            draft.leave_out(table, dict.fromkeys(lapsed, "about what a link drops"))
+            draft.leave_out(table, dict.fromkeys(lapsed, LAPSED))
 
 
 def _names(row_type: type[Row], rows: list[Any]) -> Iterator[str]:

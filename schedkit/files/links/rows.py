@@ -13,6 +13,7 @@ from schedkit.files.links.cells import Cells
 from schedkit.files.links.headers import cell_text, columns_headed, find_header
 from schedkit.files.links.link import Link
 from schedkit.files.links.selection import Selection, Values
+from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.axes import Axes, is_figure
 from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot
 from schedkit.files.sheets.from_sheets import read_table
@@ -28,14 +29,16 @@ _SAMPLE = 20
 
 
 class LinkedRows:
-    def __init__(self, link: Link, sheet: Sheet, table: str, axes: Axes, remarks: Remarks) -> None:
+    def __init__(
+        self, link: Link, sheet: Sheet, account: Account, table: str, axes: Axes, remarks: Remarks
+    ) -> None:
         self._link, self._sheet, self._table = link, sheet, table
         self._axes, self._shapes, self._remarks = axes, axes.shapes, remarks
         self._cells = Cells(link, axes.row_type, table, remarks)
         self._is_mapped = link.columns is not None or bool(link.across)
         self._header = find_header(sheet, link.headers(), table)
-        self._selection = Selection(sheet, self._header, table, remarks)
-        self.account = self._selection.account
+        self._selection = Selection(sheet, self._header, account, table, remarks)
+        self._account = account
         self._ours = {
             name: [self._header.at[header] for header in headers]
             for name, headers in (link.columns or {}).items()
@@ -44,7 +47,7 @@ class LinkedRows:
 
     def read(self, origin: date | None) -> Found:
         found = self._mapped() if self._is_mapped else self._by_our_names()
-        self._cells.finish(found, self.account, origin)
+        self._cells.finish(found, self._account, origin)
         return found
 
     def filtered(self) -> list[dict[str, str]]:
@@ -61,7 +64,7 @@ class LinkedRows:
     def _by_our_names(self) -> Found:
         """As a sheet of an instance is read, matrices and all."""
         sheet, link, top = self._sheet, self._link, self._header.line.number
-        rows, account = list(sheet.rows), self.account
+        rows, account = list(sheet.rows), self._account
         if link.headers():
             rows[top:] = [[]] * len(rows[top:])
             for line in self._chosen(self._selection.body()):
@@ -101,7 +104,7 @@ class LinkedRows:
         found = Found(sheet, header={name: self._spot(at) for name, at in ours.items()})
         lines = self._data(body, found, read)
         if across:
-            lines = across.without_totals(lines, ours, self.account)
+            lines = across.without_totals(lines, ours, self._account)
         sources: list[Line] = []
         single = {name: at[0] for name, at in ours.items() if not at[1:]}
         for line in lines:
@@ -119,7 +122,7 @@ class LinkedRows:
                 found.rows.append(entry)
                 found.spots.append(spots)
                 sources.append(line)
-        self.account.made = len(found.rows) if across else None
+        self._account.made = len(found.rows) if across else None
         for name, index in unit_columns.items():
             units = [line.cells.get(index) for line in sources]
             self._cells.units_by_row[name] = link.units[name], units
@@ -127,7 +130,7 @@ class LinkedRows:
 
     def _data(self, body: list[Line], found: Found, read: dict[int, str]) -> list[Line]:
         """The lines that are rows of the table."""
-        sheet, shapes, remarks, account = self._sheet, self._shapes, self._remarks, self.account
+        sheet, shapes, remarks, account = self._sheet, self._shapes, self._remarks, self._account
         self._note_units(body, found, read)
         filled = [self._header.at[name] for name in self._link.fill_down]
         account.leave_out("totals", drop_totals(sheet, body, read, shapes, remarks, filled))
@@ -167,12 +170,12 @@ class LinkedRows:
                 break
             message = f"{text[:40]!r} is taken for a footer, and ignored"
             self._remarks.doubts.append(self._sheet.fault(message, lines.pop().number))
-            self.account.leave_out("footers")
+            self._account.leave_out("footers")
 
     def _note_units(self, body: list[Line], found: Found, read: dict[int, str]) -> None:
         every = dict.fromkeys(self._header.line.cells, "") | read
         below = take_units(body, every, self._shapes)
-        self.account.leave_out("of units", bool(below))
+        self._account.leave_out("of units", bool(below))
         for name, spot in found.header.items():
             typed = below.get(spot.column) or _unit_in(spot.header or "", name, self._axes)
             if name not in self._link.units:

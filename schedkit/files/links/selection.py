@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import PurePath
 
 from schedkit.core.errors import Fault, did_you_mean
 from schedkit.core.moments import BadCell
@@ -35,10 +34,11 @@ class Values:
 
 
 class Selection:
-    def __init__(self, sheet: Sheet, header: Header, table: str, remarks: Remarks) -> None:
+    def __init__(
+        self, sheet: Sheet, header: Header, account: Account, table: str, remarks: Remarks
+    ) -> None:
         self._sheet, self._header, self._table, self._remarks = sheet, header, table, remarks
-        name = PurePath(sheet.file or "").name
-        self.account = Account(name if sheet.typed else f"{name}, sheet {sheet.name}")
+        self._account = account
         self.filtered: list[Line] = []
         """The rows that `where` and `skip` left out."""
 
@@ -47,17 +47,17 @@ class Selection:
         sheet, top = self._sheet, self._header.line.number
         self._refuse_split_rows()
         lines = [one for one in sheet.lines(None if sheet.spans else only) if one.number > top]
-        self.account.total = len(lines)
+        self._account.total = len(lines)
         if len(lines) < len(sheet.rows) - top:
             others = set(range(top, len(sheet.rows))) - {line.number - 1 for line in lines}
             elsewhere = sum(not all(map(is_blank, sheet.rows[at])) for at in others)
-            self.account.total += elsewhere
-            self.account.leave_out("empty in the linked columns", elsewhere)
+            self._account.total += elsewhere
+            self._account.leave_out("empty in the linked columns", elsewhere)
         above = [] if len(self._header.line.cells) == 1 else sheet.rows[:top]
         body = [one for one in lines if sheet.rows[one.number - 1] not in above]
-        self.account.leave_out("repeated headers", len(lines) - len(body))
+        self._account.leave_out("repeated headers", len(lines) - len(body))
         lines = [line for line in body if not _is_ruled(line)]
-        self.account.leave_out("ruled lines", len(body) - len(lines))
+        self._account.leave_out("ruled lines", len(body) - len(lines))
         return lines
 
     def fill_down(self, body: Sequence[Line], headers: Iterable[str]) -> None:
@@ -70,7 +70,7 @@ class Selection:
                 elif last is not None:
                     line.cells[index] = last
                     filled[name] += 1
-        self.account.note("filled down", filled)
+        self._account.note("filled down", filled)
 
     def kept(
         self,
@@ -107,7 +107,7 @@ class Selection:
         gone = [line for line in body if line.cells.get(index) not in staying]
         for cell, count in Counter(line.cells.get(index) for line in gone).items():
             shown = "an error" if isinstance(cell, BadCell) else cell_text(cell)[:40]
-            self.account.leave_out(f"{name} empty" if cell is None else f"{name} = {shown}", count)
+            self._account.leave_out(f"{name} empty" if cell is None else f"{name} = {shown}", count)
         self.filtered += gone
         return [line for line in body if line.cells.get(index) in staying]
 

@@ -15,12 +15,13 @@ from schedkit.core.tables import name_tables
 from schedkit.files.formats import limits
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.links.exports import Exports
-from schedkit.files.links.headers import choose_sheet
+from schedkit.files.links.lapsed import LAPSED
 from schedkit.files.links.link import InFile, Link, Query, is_link, parse_link
 from schedkit.files.links.queries.queries import Queries
 from schedkit.files.links.queries.sources import FileSource, QuerySource, parse_source
 from schedkit.files.links.rows import LinkedRows
 from schedkit.files.links.selection import NONE_KEPT
+from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.axes import Axes
 from schedkit.files.sheets.draft import Draft
 from schedkit.files.sheets.found import Found, LinkedPart, Remarks
@@ -96,29 +97,31 @@ class _Reader:
             return self.queries.read(entry, table, axes, remarks)
         if not isinstance(entry, Link):
             return Found(Sheet(table, []), [entry], [{}], parts=[LinkedPart()])
-        sheet = choose_sheet(self.exports.sheets(entry.file, entry.encoding), entry, table)
-        linked = LinkedRows(entry, sheet, table, axes, remarks)
+        sheet, account = self.exports.open(entry, table)
+        linked = LinkedRows(entry, sheet, account, table, axes, remarks)
         found = linked.read(self._origin)
         if len(axes.row_type.key) == 1:
             found.filtered = linked.filtered()
         habits = Part(decimal_point=sheet.decimal_point, mark=entry.decimal)
-        found.parts = [LinkedPart(habits, linked.account, entry.unknown == "skip")]
+        found.parts = [LinkedPart(habits, account, entry.unknown == "skip")]
         return found
 
 
 def accounts(model: type[BaseModel], draft: Draft) -> Iterator[str]:
     """One line for each link."""
+    told: set[Account] = set()
     for table in tables_of(model):
         for part in draft.found[table].parts if table in draft.found else ():
             if part.account:
-                yield f"{table}: {part.account}"
+                yield f"{table}: {part.account.line(told)}"
 
 
 def emptied_tables(draft: Draft) -> Iterator[Fault]:
     told = {doubt.table for doubt in draft.remarks.doubts if doubt.message.startswith(NONE_KEPT)}
     for table, found in draft.found.items():
         read = [part.account for part in found.parts if part.account and part.account.total]
-        if read and table and table not in told and not draft.data[table]:
+        is_told = table in told or any(LAPSED in account.dropped for account in read)
+        if read and table and not is_told and not draft.data[table]:
             yield Fault(f"has lost all its rows: {'; '.join(map(str, read))}", table)
 
 
@@ -156,7 +159,7 @@ def _check_size(links: list[InFile], exports: Exports) -> None:
     cells, most = 0, _TIMES_OVER * limits.MOST_CELLS
     for link in links:
         try:
-            sheet = choose_sheet(exports.sheets(link.file, link.encoding), link, "")
+            sheet = exports.open(link, "")[0]
         except InputError:
             continue  # It is reported with its table.
         is_whole = not isinstance(link, Link) or link.columns is None or link.across

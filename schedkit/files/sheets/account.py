@@ -32,11 +32,16 @@ class Account:
         if told := [f"{count:,} {name}" for name, count in counts.items() if count]:
             self.notes.append(f"{label}: {', '.join(told)}")
 
-    def __str__(self) -> str:
-        inputs = ", ".join(f"{name} [{one._own()}]" for name, one in self.inputs.items())
-        return self._own() + (f"; from {inputs}" if inputs else "")
+    def line(self, told: set["Account"]) -> str:
+        """A source that is `told` already is given by its rows alone. Adds the others to those."""
+        inputs = ", ".join(
+            f"{name} [{f'{one.total - one.dropped.total():,}' if one in told else one}]"
+            for name, one in self.inputs.items()
+        )
+        told.update(self.inputs.values())
+        return f"{self}; from {inputs}" if inputs else str(self)
 
-    def _own(self) -> str:
+    def __str__(self) -> str:
         text = _tally(self.total, self.dropped, f" of {self.origin}")
         if self.made is not None:
             text += f", whose cells give {_tally(self.made, self.lost, '')}"

@@ -38,6 +38,8 @@ def readings(text: str) -> dict[str, int | float]:
     """What the text comes to with each decimal mark that it can have."""
     if len(text) > _LONGEST:
         return {}
+    if simple := _SIMPLE.fullmatch(text):
+        return {simple[1]: float(text.replace(",", "."))}
     plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     # Exports put an apostrophe before a sign, lest a spreadsheet take the cell for a formula.
     if plain.startswith(("'-", "'+")):

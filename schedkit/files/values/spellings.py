@@ -1,5 +1,6 @@
 """A name that differs from another only in case, or in zeros that its cell shows, is that name."""
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -70,15 +71,30 @@ def stray_names(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[Fau
     for target in (table for table in name_tables(model) if data.get(table) is None):
         uses = [(t, row, c) for t, row, c in uses_of(model, data, target) if isinstance(row, dict)]
         main = {str(row.get(column)) for table, row, column in uses if table in required}
+        # What a row draws on, such as a bought material, need not be made.
+        drawn = {
+            row[column]
+            for table, row, column in uses
+            if _is_drawn_on(tables_of(model)[table], column) and type(row.get(column)) is str
+        }
+        known = main | (drawn - Fault.lookalikes(drawn, main).keys())
         strays: dict[tuple[str, str], dict[str, None]] = {}
         for table, row, column in uses:
-            if isinstance(name := row.get(column), str) and name not in main:
+            if isinstance(name := row.get(column), str) and name not in known:
                 strays.setdefault((table, column), {})[name] = None
         for (table, column), (first, *others) in strays.items() if main else ():
             more = f" and {len(others):,} more" if others else ""
             where = " or ".join(sorted({table for table, _, _ in uses} & required))
             message = f"names {first!r}{more}, which no row of {where} does"
             yield Fault(message + Fault.suggestion(first, main), table, None, column)
+
+
+@functools.cache
+def _is_drawn_on(row_type: type[Row], column: str) -> bool:
+    """Whether it names a second thing of the kind that the row is about."""
+    shapes, about = shapes_of(row_type), row_type.lapses_with
+    alike = (shapes[own].column.source == shapes[column].column.source for own in about)
+    return column not in about and any(alike)
 
 
 def _names_in(row_type: type[Row], rows: Iterable[Any]) -> list[str]:

@@ -1,7 +1,7 @@
 """The type that a source's column has in SQL, and its cells as text of that type."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from itertools import count
 from typing import Any, NamedTuple
@@ -11,13 +11,14 @@ from schedkit.dates import Stretch, as_datetime, is_date
 from schedkit.files.formats.cells import Formatted, Padded
 from schedkit.files.links.queries.messages import TextColumn
 from schedkit.files.values.cell import date_from
-from schedkit.files.values.habits import Habits
+from schedkit.files.values.habits import Habits, Part
 from schedkit.files.values.names import name_text
 from schedkit.files.values.numbers import read_number, readings
 from schedkit.files.values.unit_names import is_known_unit
 
 # With leading zeros, too long for a number, or such as 12E3.
 _CODE = re.compile(r"\s*(0\d+|\d{19,}|\d+[eE]\d+)\s*")
+_SAMPLE = 100
 _PRIVATE_USE = 0xE000
 _UNCALCULATED = "#FORMULA!"
 
@@ -48,10 +49,22 @@ def error_text(cell: BadCell) -> str:
     return word if word.startswith("#") else _UNCALCULATED
 
 
-def is_number(cell: object) -> bool:
+def habits_of(columns: Iterable[Sequence[Any]], declared: Part) -> Habits:
+    """By the columns that are mostly numbers or dates, since a name may look like either."""
+    numbers, dates = list[str](), list[str]()
+    for cells in columns:
+        sample = cells[:_SAMPLE]
+        if 2 * sum(map(_is_number, sample)) > len(sample):
+            numbers += (cell for cell in cells if type(cell) is str)
+        elif any(map(is_date, sample)):
+            dates += (cell for cell in cells if type(cell) is str)
+    return Habits.shown(declared, numbers, dates)
+
+
+def _is_number(cell: object) -> bool:
     """In some country's notation."""
     if isinstance(cell, str):
-        return not _CODE.fullmatch(cell) and (cell.isdecimal() or bool(readings(cell)))
+        return not _CODE.fullmatch(cell) and bool(readings(cell))
     return isinstance(cell, int | float)
 
 
@@ -63,7 +76,9 @@ def typed(name: str, cells: Sequence[Any], distinct: Collection[Any], habits: Ha
         if misfit is None and values:
             sql_type, texts = _numbers(values) if reader is _number else _timestamps(values)
             return Typed(_joined(name, sql_type, cells, texts))
-        if odd is None and any(reader(cell, habits) is not None for cell in cells[:50] if cell):
+        if odd is None and any(
+            reader(cell, habits) is not None for cell in cells[:_SAMPLE] if cell
+        ):
             odd = misfit
     texts = {cell: _text(cell) for cell in distinct}
     return Typed(_joined(name, "VARCHAR", cells, texts), odd)

@@ -18,6 +18,7 @@ MOST_SECONDS = 30
 MOST_MEMORY = 1_000_000_000
 _START = "from schedkit.files.links.queries.database import serve; serve()"
 _POLL_SECONDS = 0.01
+_MARGIN = 0.9  # It goes on growing between two looks.
 _JOIN_ADVICE = "; does a join lack its condition?"
 
 
@@ -83,6 +84,6 @@ class QueryProcess:
             process = psutil.Process(self._process.pid)
             # On Windows, the interpreter is the child of a launcher.
             family = [process, *process.children()] if psutil.WINDOWS else [process]
-            if sum(one.memory_info().rss for one in family) > MOST_MEMORY:
+            if sum(one.memory_info().rss for one in family) > _MARGIN * MOST_MEMORY:
                 most = f"{MOST_MEMORY / 1e9:g} GB"
                 raise InputError(f"the query was stopped at the limit of {most}{_JOIN_ADVICE}")

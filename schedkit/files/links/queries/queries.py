@@ -8,7 +8,6 @@ from schedkit.core.errors import Fault, InputError, did_you_mean
 from schedkit.files.formats import limits
 from schedkit.files.links.cells import Cells
 from schedkit.files.links.exports import Exports
-from schedkit.files.links.headers import choose_sheet
 from schedkit.files.links.link import Query
 from schedkit.files.links.queries.messages import Answer, Refusal, Run
 from schedkit.files.links.queries.process import QueryProcess
@@ -44,8 +43,7 @@ class Queries:
             if isinstance(entry, QuerySource):
                 source = self._run(entry.query, table, name)[1]
             else:
-                sheet = choose_sheet(self._exports.sheets(entry.file, entry.encoding), entry, table)
-                reader = SourceReader(name, entry, sheet, remarks)
+                reader = SourceReader(name, entry, self._exports, remarks)
                 self._process.load(reader.read(self._origin))
                 source = reader.source
             self._sources[name.lower()] = source

@@ -10,14 +10,15 @@ from pydantic import Field
 from schedkit.core.errors import Fault, InputError, unknown_name
 from schedkit.core.moments import BadCell
 from schedkit.core.schema import Name, Record
-from schedkit.files.formats.cells import Line, Sheet
+from schedkit.files.formats.cells import Line
 from schedkit.files.links.date_formats import format_fault, read_formatted
+from schedkit.files.links.exports import Exports
 from schedkit.files.links.headers import cell_text, find_header
 from schedkit.files.links.link import InFile, parsed, spelt_keys, texts
 from schedkit.files.links.queries.columns import (
     comparable,
     error_text,
-    is_number,
+    habits_of,
     typed,
     unit_shown,
 )
@@ -26,7 +27,7 @@ from schedkit.files.links.selection import Selection, Values
 from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.found import Remarks
 from schedkit.files.sheets.totals import IGNORED_TOTALS, total_rows
-from schedkit.files.values.habits import Habits, Part
+from schedkit.files.values.habits import Part
 from schedkit.files.values.names import match_name
 
 ROW = "_row"
@@ -76,14 +77,15 @@ def parse_source(name: str, entry: object) -> FileSource | QuerySource:
 
 
 class SourceReader:
-    def __init__(self, name: str, given: FileSource, sheet: Sheet, remarks: Remarks) -> None:
-        self._given, self._sheet, self._remarks = given, sheet, remarks
+    def __init__(self, name: str, given: FileSource, exports: Exports, remarks: Remarks) -> None:
         self._table = f"sources.{name}"
+        sheet, account = exports.open(given, self._table)
+        self._given, self._sheet, self._remarks = given, sheet, remarks
         header = find_header(sheet, given.headers(), self._table, repeats_ok=True)
-        self._selection = Selection(sheet, header, self._table, remarks)
+        self._selection = Selection(sheet, header, account, self._table, remarks)
         self._heading = [header.line]
         habits = Part(decimal_point=sheet.decimal_point, mark=given.decimal)
-        self.source = Source(name, self._selection.account, [], habits=habits)
+        self.source = Source(name, account, [], habits=habits)
 
     def read(self, origin: date | None) -> Load:
         body, source = self._body(), self.source
@@ -95,10 +97,7 @@ class SourceReader:
         for name, own in cells.items():
             cells[name] = self._comparable(name, own)
         distinct = {n: [c for c in dict.fromkeys(own) if c is not None] for n, own in cells.items()}
-        figures = (own for own in distinct.values() if all(map(is_number, own)))
-        numbers = (cell for own in figures for cell in own if type(cell) is str)
-        dates = (c for own in distinct.values() for c in own if type(c) is str and c[0].isdigit())
-        habits, columns = Habits.shown(source.habits, numbers, dates), []
+        habits, columns = habits_of(distinct.values(), source.habits), []
         for name, own in cells.items():
             column, odd = typed(name, own, distinct[name], habits)
             columns.append(column)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import duckdb
@@ -9,7 +10,8 @@ import duckdb
 from schedkit.files.links.queries.messages import Refusal
 
 _OPENINGS = ("select", "with", "from", "pivot", "unpivot", "values", "(")
-_BEFORE_A_TABLE = ("from", "join", "pivot", "unpivot", ",", "(")
+_BEFORE_TABLES = ("from", "join", "pivot", "unpivot")
+_BEFORE_COLUMNS = ("select", "where", "by", "using", "values")
 _HARMLESS = {"range", "generate_series", "unnest", "repeat", "json_each", "json_tree"}
 _SETTINGS = {"current_setting", "getenv", "getvariable"}
 _INTERNAL = re.compile(r"(pg|duckdb|pragma|sqlite)_\w+|information_schema|show")
@@ -36,8 +38,15 @@ class Statement:
         return self._bytes.count(b"\n", 0, max(position, 0)) + 1
 
     def tables(self, known: Collection[str]) -> list[str]:
-        pairs = zip(self._words, self._words[1:], strict=False)
-        named = (word.text for before, word in pairs if before.text in _BEFORE_A_TABLE)
+        """Those that stand where a table does. A column may have the same name."""
+        named, in_from = [], [False]  # For each open bracket.
+        for before, word in pairwise(self._words):
+            if before.is_sign and before.text in ("(", ")"):
+                in_from = [*in_from, in_from[-1]] if before.text == "(" else in_from[:-1] or [False]
+            elif before.text in (*_BEFORE_TABLES, *_BEFORE_COLUMNS):
+                in_from[-1] = before.text in _BEFORE_TABLES
+            if before.text in (*_BEFORE_TABLES, ",", "(") and in_from[-1]:
+                named.append(word.text)
         return [name for name in dict.fromkeys(named) if name in known]
 
     def refusal(self, table_functions: set[str], names: Collection[str]) -> Refusal | None:
