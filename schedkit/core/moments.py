@@ -50,6 +50,7 @@ class DateColumns:
 
     places: frozenset[tuple[str | None, str | None]] = field(default=frozenset(), compare=False)
     doubts: tuple[Fault, ...] = field(default=(), compare=False)
+    day_ends: frozenset[float] = field(default=frozenset(), compare=False)
 
 
 def origin_of(problem: object) -> datetime | None:
@@ -122,6 +123,7 @@ class Calendar:
         self._known: dict[object, tuple[Counted, str]] = {}
         self._told: set[tuple[str | None, str]] = set()
         self._doubts: list[Fault] = []
+        self._day_ends: set[float] = set()
         self._takes_start_date = True
 
     def resolve(self, model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
@@ -143,7 +145,7 @@ class Calendar:
 
     def columns(self) -> DateColumns:
         places = frozenset((table, column) for table, _, column in self.counted)
-        return DateColumns(places, tuple(self._doubts))
+        return DateColumns(places, tuple(self._doubts), frozenset(self._day_ends))
 
     def _row(self, row_type: type[Row], row: object, table: str, number: int) -> object:
         if type(row) is not dict:
@@ -183,6 +185,8 @@ class Calendar:
                 number = count(when, self.origin, column)
                 unit = "day" if counts_days(column) else "hour"
                 self._known[key] = Counted(number), f"{date_text(when)} is {unit} {number:g}"
+                if column.closes and not isinstance(when, datetime):
+                    self._day_ends.add(number)
                 if not self._doubts and (doubt := _two_offsets(when, self.origin)):
                     self._doubts.append(Fault(doubt, table, row, name))
             if key in self._known:

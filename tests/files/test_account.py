@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import schedkit
 from schedkit.core.problem import sources_of
 from tests.files.helpers import refusal
+from tests.files.messy import save_workbook
 
 ROUTES = [{"product": name, "machine": "Saw", "rate": 25} for name in ("Gate", "Post")]
 RECIPES = [{"machine": "Kettle", "product": name, "rate": 10} for name in ("Plum", "Pear")]
@@ -191,3 +192,16 @@ def test_the_account_adds_up(tmp_path_factory, rows):
     kept, *others = map(int, re.findall(r"\d+", account))
     assert kept == len(wanted)
     assert others[:1] in ([len(rows)], []) and kept + sum(others[1:]) == len(rows)
+
+
+def test_a_due_date_is_listed_as_it_was_typed(tmp_path):
+    plant = read(tmp_path, LSSP, "Item,Qty,Due\nPlum,1,2027-03-05\n", columns=DEMAND)[0]
+    result = schedkit.solve(plant, "construct")
+    assert result.tables[0].rows[0][2] == "2027-03-05"
+    assert result.plan.runs[0].orders == "due 2027-03-05"
+
+
+def test_a_bought_material_is_no_stray_name(tmp_path):
+    link = {"columns": {"product": "Item", "material": "Part", "quantity": "Qty"}}
+    text = "Item,Part,Qty\nGate,Steel,2\n"
+    assert read(tmp_path, JOBS | {"orders": []}, text, "materials", **link)[2] == ""

@@ -156,6 +156,7 @@ def read(index: InstanceIndex, plan: JobsPlan) -> Reading:
         calendars=calendars,
         frozen_until=until,
         frozen={work for task in past for work in (task.cleaning, task.work) if work},
+        day_ends=problem.day_ends,
     )
     return Reading(index, schedule, tasks)
 

@@ -57,6 +57,7 @@ class LsspEvaluator(Evaluator[Lssp, LsspPlan]):
             rules=self._rules,
             frozen_until=until,
             frozen=frozen,
+            day_ends=problem.day_ends,
         )
 
     def evaluate(self, solution: LsspPlan) -> Evaluation:

@@ -34,6 +34,11 @@ class Dated(Problem):
         staticmethod(origin_json)
     )
 
+    @property
+    def day_ends(self) -> frozenset[float]:
+        """The hours that were given as bare dates, each of which means the end of its day."""
+        return self._date_columns.day_ends
+
     @model_validator(mode="wrap")
     @classmethod
     def _count_dates(

@@ -75,7 +75,7 @@ class Fulfilment:
                 *([one.order.name] if named else []),
                 one.order.item,
                 one.order.quantity,
-                "overdue" if one.order.overdue else self._cell(one.order.time),
+                "overdue" if one.order.overdue else self._cell(one.order.time, is_due=True),
                 None if one.ready is None else self._cell(one.ready),
                 round(one.hours_late, 4) if one.hours_late else None,
                 round(one.missing, 6) or None,
@@ -129,10 +129,11 @@ class Fulfilment:
         return losses[::-1]
 
     def _when(self, time: float) -> str:
-        return self._labels.get(time) or self._schedule.when(time)
+        return self._labels.get(time) or self._schedule.when_due(time)
 
-    def _cell(self, time: float) -> Cell:
-        return self._schedule.when(time) if self._schedule.origin else round(time, 4)
+    def _cell(self, time: float, is_due: bool = False) -> Cell:
+        text = self._schedule.when_due if is_due else self._schedule.when
+        return text(time) if self._schedule.origin else round(time, 4)
 
 
 def _figure(amount: float) -> str:

@@ -81,6 +81,8 @@ class Schedule:
     frozen_until: float | None = None
     frozen: Set[Work] = frozenset()
     """The work that began before `frozen_until`."""
+    day_ends: Set[float] = frozenset()
+    """The instance's `day_ends`."""
 
     def calendar(self, machine: str) -> WorkingTime:
         return self.calendars.get(machine, ALWAYS)
@@ -91,6 +93,12 @@ class Schedule:
     def when(self, hours: float) -> str:
         """A time as a planner reads it."""
         return moment_text(self.origin, hours)
+
+    def when_due(self, hours: float) -> str:
+        """A due time as it was typed: a bare date is not shown as the next day's 00:00."""
+        return (
+            self.when(hours - 1).partition(" ")[0] if hours in self.day_ends else self.when(hours)
+        )
 
     def made(self, item: str, times: Sequence[float]) -> list[float]:
         """How much of the item is made by each of the rising `times`."""

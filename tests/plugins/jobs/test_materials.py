@@ -201,3 +201,20 @@ def test_an_absurd_bill_still_gets_a_plan():
 def test_the_template_has_every_table_of_a_process_plant():
     example = JobsPlugin().example()
     assert all((example.needs, example.materials, example.receipts, example.max_early))
+
+
+def test_the_purchases_of_a_material_are_totalled():
+    result = solved(works([order("A", 100), order("B", 20)]))
+    assert "To buy: 120 of Resin." in result.remarks
+    assert result.tables[0].columns == ["order", "product", "quantity", "finished"]
+
+
+def test_an_order_that_is_late_by_its_own_route_blames_no_machine():
+    routes = [ROUTES[0] | {"min_wait": 120}, ROUTES[1]]
+    orders = [order("A", 1, "2027-02-26"), order("B", 1, "2027-03-02 00:00")]
+    result = solved(works(orders, routes=routes, materials=[], start_date="2027-03-01"))
+    first, second = table(result, "Orders")
+    assert (first[3], second[3]) == ("2027-02-26", "2027-03-02 00:00")
+    assert first[-1].startswith("the min_wait after step 1 (120.0 h)")
+    assert first[-1].endswith("overdue at the start") and "overdue" not in second[-1]
+    assert result.remarks[0].startswith("The busiest machine is Tank")

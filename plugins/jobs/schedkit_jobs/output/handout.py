@@ -12,6 +12,7 @@ from schedkit_jobs.output.waits import Delay, Waits
 from schedkit_jobs.reading import TOLERANCE, Reading, Task, read
 
 _MOST_CAUSES, _MOST_NAMES = 3, 5
+_TELLING_SHARE = 0.05
 
 
 def handout(problem: Jobs, plan: JobsPlan) -> Handout[JobsPlan]:
@@ -53,8 +54,7 @@ def _for_the_floor(reading: Reading, task: Task) -> Operation:
 
 
 def _promise(index: InstanceIndex, name: str) -> float | None:
-    order = index.orders[name]
-    return min((time for time in (order.due, order.deadline) if time is not None), default=None)
+    return materials.promise(index.orders[name])
 
 
 def _hours_late(index: InstanceIndex, name: str, finish: float) -> float:
@@ -67,15 +67,20 @@ def _orders(reading: Reading, names: list[str], late: dict[str, Delay]) -> Table
     index, rows = reading.index, list[list[Cell]]()
     hours = {name: _hours_late(index, name, finish) for name, finish in reading.finishes.items()}
     for name in sorted(names, key=lambda name: -hours.get(name, float("inf"))):
-        order, waited = index.orders[name], None
+        order, due, waited = index.orders[name], _promise(index, name), None
         if name in late:
             causes = late[name].longest()[:_MOST_CAUSES]
             waited = ", ".join(f"{cause} ({wait:,.1f} h)" for cause, wait in causes) or "nothing"
-        times = (_promise(index, name), reading.finishes.get(name))
-        cells = (materials.time_cell(reading, time) for time in times)
+            waited += "; overdue at the start" * (due is not None and due <= 0)
+        cells = (
+            materials.time_cell(reading, due, is_due=True),
+            materials.time_cell(reading, reading.finishes.get(name)),
+        )
         lateness = round(hours[name], 2) if name in hours else None
         rows.append([name, order.product, order.quantity, *cells, lateness, waited])
     columns = ["order", "product", "quantity", "due", "finished", "hours late", "waited for"]
+    if all(_promise(index, name) is None for name in names):
+        return Table("Orders", [*columns[:3], columns[4]], [[*row[:3], row[4]] for row in rows])
     return Table("Orders", columns, rows)
 
 
@@ -91,10 +96,13 @@ def _supply_remarks(reading: Reading, late: dict[str, Delay]) -> Iterator[str]:
     if len(worst) > _MOST_NAMES:
         others = dict.fromkeys(f"a {key[0]} of {key[1]}" for key, _ in worst[_MOST_NAMES:])
         yield f"Orders are also late for {_some(others)}."
+    to_buy = defaultdict[str, float](float)
+    for supply in materials.purchases(reading):
+        to_buy[supply.product] += supply.quantity
+    if totals := [f"{round(total, 2):,.15g} of {name}" for name, total in to_buy.items()]:
+        yield f"To buy: {_some(totals)}."
     unknown = {row.product for row in reading.index.problem.products if row.lead_time is None}
-    if at_once := dict.fromkeys(
-        s.product for s in materials.purchases(reading) if s.product in unknown
-    ):
+    if at_once := [name for name in to_buy if name in unknown]:
         yield f"With no lead_time, purchases of {_some(at_once)} are assumed to be there at hour 0."
     if added := len(reading.index.allocation.added):
         yield f"Orders added to make what stock does not cover: {added:,}, named ORDER/PRODUCT."
@@ -112,10 +120,12 @@ def _bottleneck(index: InstanceIndex, reading: Reading, late: dict[str, Delay]) 
         for cause, hours in delay.longest():
             if cause in index.machines or cause in index.counts:
                 totals[index.names.get(cause, [cause])[-1]] += hours
-    if totals:
-        worst = max(totals, key=totals.__getitem__)
+    # Where orders are late for other reasons, a short wait makes no bottleneck.
+    least = _TELLING_SHARE * sum(sum(delay.hours.values()) for delay in late.values())
+    if totals and totals[worst := max(totals, key=totals.__getitem__)] >= least:
         yield f"The bottleneck is {worst}: late orders wait {totals[worst]:,.1f} h for it in all."
         return
+    totals.clear()
     for task in reading.tasks:
         totals[task.row.machine] += reading.schedule.calendar(task.row.machine).hours(
             task.occupies_from, task.work.end

@@ -6,12 +6,18 @@ from collections.abc import Iterator
 from schedkit.charts import Cell, Table
 from schedkit_jobs.allocation import Supply, Use
 from schedkit_jobs.reading import Reading
+from schedkit_jobs.tables import Order
 
 
-def time_cell(reading: Reading, time: float | None) -> Cell:
+def time_cell(reading: Reading, time: float | None, is_due: bool = False) -> Cell:
     if time is None or time == math.inf:
         return None
-    return reading.schedule.when(time) if reading.index.problem.start_date else round(time, 4)
+    text = reading.schedule.when_due if is_due else reading.schedule.when
+    return text(time) if reading.index.problem.start_date else round(time, 4)
+
+
+def promise(order: Order) -> float | None:
+    return min((time for time in (order.due, order.deadline) if time is not None), default=None)
 
 
 def purchases(reading: Reading) -> dict[Supply, Use]:
@@ -57,9 +63,7 @@ def _needed(reading: Reading, use: Use) -> float:
     """When the step starts. A sale needs all by its due time, or else by when it can have it."""
     name, batch, step = use
     if step is None:
-        order = reading.index.orders[name]
-        promised = min((t for t in (order.due, order.deadline) if t is not None), default=0.0)
-        return max(promised, reading.finishes.get(name, math.inf))
+        return max(promise(reading.index.orders[name]) or 0.0, reading.finishes.get(name, math.inf))
     task = reading.by_batch[name, batch].get(step)
     return task.first_moment if task else math.inf
 

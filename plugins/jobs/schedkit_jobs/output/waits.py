@@ -17,7 +17,7 @@ class Delay:
     """Why an order was not finished sooner."""
 
     hours: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
-    """On the clock: by machine, resource, part or material."""
+    """On the clock: by machine, resource, part, material or prescribed wait."""
     arrivals: list[Supply] = field(default_factory=list)
     """The receipts and purchases that make it late, through whatever is made from them."""
 
@@ -89,6 +89,8 @@ class Waits:
             if setting_up > free + TOLERANCE:
                 hours[self._held_up_by(task, free)] += setting_up - free
             ready = task.ready
+            if task.route and task.route.min_wait:
+                hours[f"the min_wait after step {task.row.step}"] += task.route.min_wait
         return awaited
 
     def _arrivals(self, name: str, due: float) -> list[Supply]:
