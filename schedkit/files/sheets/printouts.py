@@ -20,7 +20,11 @@ _MOST_SHEETS = 300
 def printouts(model: type[BaseModel], data: Mapping[str, Any], workbook: bool) -> list[Sheet]:
     """The result's `tables`; and in a workbook, a list for each machine."""
     lists = [
-        (table["title"], [table["columns"], *json_form(table["rows"])]) for table in data["tables"]
+        (
+            table["title"],
+            [table["columns"], *(list(map(_shown, r)) for r in json_form(table["rows"]))],
+        )
+        for table in data["tables"]
     ]
     for table, row_type in tables_of(model).items() if workbook else ():
         if row_type.listed_by:
