@@ -7,6 +7,7 @@ import typer
 
 from schedkit import files
 from schedkit.cli.options import Debug, PluginFiles
+from schedkit.cli.outputs import read_instance_file
 from schedkit.cli.streams import tell, working
 from schedkit.core.errors import InputError, condensed
 from schedkit.core.problem import Problem
@@ -49,12 +50,19 @@ def link(
         tell(f"Wrote {output} for {drafted.problem}. {about}")
         for line in drafted.found:
             tell(f"  {line}")
+        _tell_all("Not used:", drafted.unused)
         _tell_all("To check:", drafted.doubts)
-        try:
-            files.read(output)
-            tell(f"It can be read as it is. Next: schedkit solve {quoted(output)} -o plan.html")
-        except InputError as error:
-            _tell_all("Still missing or wrong:", [str(fault) for fault in condensed(error.faults)])
+        _try_reading(output, is_certain=not drafted.doubts and not drafted.unused)
+
+
+def _try_reading(draft: Path, is_certain: bool) -> None:
+    try:
+        read_instance_file(draft)
+    except InputError as error:
+        _tell_all("Still missing or wrong:", [str(fault) for fault in condensed(error.faults)])
+        return
+    verdict = "It can be read as it is. Next" if is_certain else "Settle the points above, and then"
+    tell(f"{verdict}: schedkit solve {quoted(draft)} -o plan.html")
 
 
 def _kept(assignments: list[str]) -> dict[str, list[str]]:

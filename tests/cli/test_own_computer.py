@@ -60,12 +60,23 @@ def test_highs_from_a_cold_start_claims_no_false_optimum(bare):
     assert read_json("plan.json")["cost"] == pytest.approx(5570)
 
 
+def test_link_calls_a_draft_ready_only_if_nothing_is_guessed_or_unused(bare):
+    Path("in").mkdir()
+    Path("in/orders.csv").write_text("order,item,qty\nA,Gate,10\n")
+    Path("in/routings.csv").write_text("item,step,machine,rate (pcs/h)\nGate,1,Saw,5\n")
+    assert "It can be read as it is" in bare("link", "in", "-o", "plant.toml").err
+    Path("in/more.csv").write_text("a,b\n1,2\n")
+    assert "It can be read as it is" not in bare("link", "in", "-o", "plant.toml").err
+
+
 def test_link_keeps_an_edited_draft_and_no_output_replaces_an_export(bare):
     Path("in").mkdir()
     Path("in/demand.csv").write_text("item,date,qty\nPlum,2027-03-05,1000\n")
     Path("in/lines.csv").write_text("line,item,speed\nKettle,Plum,100\n")
     Path("plant.toml").write_text("mine")
-    assert "It can be read as it is" in bare("link", "in", "-o", "plant.toml").err
+    told = bare("link", "in", "-o", "plant.toml").err
+    assert "units.rate" in told and "Settle the points above" in told
+    assert "It can be read as it is" not in told
     assert Path("plant-2.toml").read_text() == "mine"
     for command in (("convert", "plant.toml", "in"), ("solve", "plant.toml", "-o", "in")):
         assert "would overwrite the input" in bare(*command).err

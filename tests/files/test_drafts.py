@@ -89,7 +89,8 @@ def test_headers_that_say_nothing_are_matched_by_their_cells(tmp_path):
 def test_what_is_missing_is_named(tmp_path):
     exports(tmp_path, orders="SKU,Ship date,Qty\nPlum,2027-03-05,10\n")
     path = drafted(tmp_path, problem="lssp")
-    assert "no export was found with machine, product, rate" in path.read_text()
+    assert "# [recipes]  # check: no export was recognised" in path.read_text()
+    assert all(f'# columns.{n} = ""' in path.read_text() for n in ("machine", "product", "rate"))
     assert "table recipes: is missing" in refusal(schedkit.read, path)
 
 

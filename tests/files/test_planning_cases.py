@@ -1,6 +1,7 @@
 """Small plants that release 2 refused or misread. The answers are worked out by hand."""
 
 import shutil
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -68,8 +69,6 @@ def test_the_faster_of_two_moulds_is_taken():
 @pytest.mark.parametrize("name", ["hand.toml", "drafted.toml"])
 def test_work_waits_through_a_holiday(tmp_path, name):
     folder = shutil.copytree(CASES / "holiday-list", tmp_path / "plant")
-    lines = draft_links([folder / "exports"], folder).text.split("\n")
-    # The drafted start depends on the day of the test.
-    fixed = ["start_date = 2027-03-01" if one.startswith("start_date") else one for one in lines]
-    (folder / "drafted.toml").write_text("\n".join(fixed))
+    drafted = draft_links([folder / "exports"], folder, today=date(2026, 1, 1))
+    (folder / "drafted.toml").write_text(drafted.text)
     assert spans(solved(folder / name)) == [("2027-03-01 08:00", "2027-03-04 16:00")]

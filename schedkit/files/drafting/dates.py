@@ -1,18 +1,20 @@
-"""The format of an export's dates, and the span of time that they suggest for the plan."""
+"""The format of an export's dates."""
 
-import math
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from contextlib import suppress
+from datetime import date
 from typing import Any, NamedTuple
 
-from schedkit.dates import Stretch, order_in, readings
+from schedkit.dates import order_in, readings
+from schedkit.files.drafting.lines import Line, either, setting
+from schedkit.files.drafting.match import Match
+from schedkit.files.drafting.survey import kind_of
 from schedkit.files.links.date_formats import read_formatted
 
 _SHORT = [f"%{a}{sign}%{b}{sign}%y" for sign in "/.-" for a, b in ("dm", "md")]
 _FORMATS = (*_SHORT, "%d-%b-%y", "%b-%y", "%b %y", "%Y%m%d", "%Y%m", "%Y%V", "%m.%Y", "excel")
 _WEEKS = tuple(f"{word}{gap}%V" for word in ("W", "Wk", "CW", "KW", "Week") for gap in ("", " "))
-_NEAR = 5 * 366
-_WEEKS_AHEAD = 8
+_YEARS = range(2000, 2060)
 
 
 class Dates(NamedTuple):
@@ -21,15 +23,43 @@ class Dates(NamedTuple):
     dates: list[date]
 
 
-def dates_in(cells: Sequence[Any], today: date) -> Dates:
-    signs = {order_in(cell)[0] for cell in cells}
-    try:
-        plain = [readings(cell)[0] for cell in cells]
+def moments(match: Match) -> Iterator[tuple[str, list[Any]]]:
+    """Our columns that hold points in time, each with its values."""
+    for name, pick in match.picks.items():
+        if match.shapes[name].column.moment and pick.column.kind != "clock":
+            kept = dict.fromkeys(cell for (cell,) in match.rows([pick.column]))
+            yield name, [cell for cell in kept if cell in pick.column.texts]
+    if match.matrix and match.shapes[match.matrix.axis].column.moment:
+        yield match.matrix.axis, [column.heading for column in match.matrix.labels]
+
+
+def format_lines(match: Match, today: date) -> Iterator[Line]:
+    for name, cells in moments(match):
+        formats, dates = dates_in(cells, today)
+        if formats[1:]:
+            yield setting(f"formats.{name}", formats[0], either(formats[1:3]))
+        elif formats:
+            is_plain = "%Y" in formats[0] and "%d" in formats[0]
+            yield setting(f"formats.{name}", formats[0], "" if is_plain else "a guess")
+        elif cells and not dates:
+            unit = match.shapes[name].column.unit
+            yield setting(f"units.{name}", unit, "no dates, so they count from the start", False)
+
+
+def dates_in(cells: Sequence[Any], today: date = date(2030, 1, 1)) -> Dates:
+    """`today` gives a year to dates that have none."""
+    cells = [cell for cell in cells if kind_of(cell) == "date"] or cells
+    found = []
+    for cell in cells:
+        with suppress(ValueError):
+            found.append((cell, readings(cell)[0]))
+    forms = [*_FORMATS, *_WEEKS]
+    if plain := [when for _, when in found if when.year in _YEARS]:
+        cells = [cell for cell, when in found if when.year in _YEARS]
         # Tomorrow's export may not show which comes first, so the link is to say it.
-        forms = [f"%{a}{s}%{b}{s}%Y" for s in signs - {"", "."} for a, b in ("dm", "md")]
+        signs = sorted({order_in(cell)[0] for cell in cells} - {"", "."})
+        forms = [f"%{a}{s}%{b}{s}%Y" for s in signs for a, b in ("dm", "md")]
         forms += [f"{form} {clock}" for form in forms for clock in ("%H:%M", "%H:%M:%S")]
-    except ValueError:
-        plain, forms = [], [*_FORMATS, *_WEEKS]
     fitting = {form: dates for form in forms if (dates := _read(cells, form, today))}
     # With day and month swapped, a few weeks of orders would spread over a year.
     formats = sorted(fitting, key=lambda form: _span(fitting[form]))
@@ -41,27 +71,11 @@ def _span(dates: Sequence[date]) -> int:
     return max(days) - min(days)
 
 
-def calendar_settings(dates: Sequence[date], today: date) -> Iterator[tuple[str, object, str]]:
-    """The name, the value and a remark."""
-    first = min(date.fromordinal(one.toordinal()) for one in dates)
-    last = max(
-        one.last if isinstance(one, Stretch) else date.fromordinal(one.toordinal()) for one in dates
-    )
-    if first - timedelta(weeks=_WEEKS_AHEAD) <= today <= last:
-        hours = 168 * math.ceil(((last - today).days + 1) / 7)
-        yield "start_date", "today", 'or a date; "today 06:00" gives the hour'
-        yield "horizon", hours, f"hours, which reach the last due date, {last}"
-    else:
-        monday = first - timedelta(days=first.weekday())
-        yield "start_date", monday, 'the first due week; "today" suits a daily export'
-        yield "horizon", last, "the last due date; or a number of hours"
-
-
 def _read(cells: Sequence[Any], form: str, today: date) -> list[date]:
     dates = []
     for cell in cells:
         when = read_formatted(cell, form, today)
-        if not isinstance(when, date) or abs(when.toordinal() - today.toordinal()) > _NEAR:
+        if not isinstance(when, date) or when.year not in _YEARS:
             return []
         dates.append(when)
     return dates

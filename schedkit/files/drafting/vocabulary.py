@@ -1,128 +1,116 @@
-"""What plants call our tables and columns. It goes by name, so any plugin gains from it."""
+"""Looks up the phrases in `words/`. They go by names of tables and columns, so any plugin gains."""
 
 import functools
 import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator, Mapping, Set
+from importlib import resources
 
-from schedkit.files.values.names import fold
+Words = tuple[str, ...]
 
-# The likeliest first. A bar parts two phrases.
-_COLUMNS = {
-    "product": "sku|material|item|article|part|grade|matnr|artikel|produit|품목|제품|finished good",
-    "machine": "line|work centre|work center|workcenter|resource|equipment|asset|press|reactor|"
-    "station|wc|arbpl|maschine|linie|anlage|arbeitsplatz|설비|unit",
-    "order": "sales order|so|work order|wo|production order|po|job|sales document|auftrag|"
-    "batch|lot",
-    "quantity": "open qty|open quantity|remaining qty|qty|demand|volume|amount|forecast|menge|"
-    "수량|pieces|units|ordered",
-    "due": "due date|ship date|ship by|delivery date|requested date|required date|need date|"
-    "promised|delivery|ship|liefertermin|termin|납기|date|week|month|period|day",
-    "release": "release date|earliest start|available from|material ready|not before",
-    "deadline": "latest finish|drop dead|not after",
-    "rate": "speed|run rate|throughput|output|line speed|capacity|cycle time|leistung|per hour",
-    "hours": "run time|processing time|process time|duration|operation time|fixed time|time|dauer",
-    "step": "operation|op|sequence|seq|stage|vorgang",
-    "next_step": "next operation|next op|current operation|current step",
-    "setup_time": "setup|set up|changeover time|changeover|prep|make ready|cleaning|clean|"
-    "rüstzeit|time|minutes|hours",
-    "setup_cost": "set up cost|changeover cost|cleaning cost|rüstkosten|cost",
-    "run_cost": "running cost|hourly cost|cost per hour|machine cost|line cost|hourly rate|"
-    "stundensatz|cost",
-    "initial_stock": "on hand|stock on hand|opening stock|unrestricted|stock|"
-    "inventory|soh|bestand|재고",
-    "safety_stock": "min stock|minimum stock|buffer stock|sicherheitsbestand",
-    "safety_rate": "safety penalty|safety cost|below safety",
-    "max_stock": "maximum stock|stock limit|storage limit|höchstbestand",
-    "closing_stock": "end stock|ending stock|target stock|final stock",
-    "holding_rate": "holding cost|carrying cost|storage cost|holding|lagerkosten",
-    "late_rate": "late penalty|lateness cost|late cost|tardiness|penalty|priority|weight",
-    "lost_cost": "lost sale|lost sales cost|lost margin|stockout cost",
-    "lot_size": "batch size|rounding value|order multiple|losgröße",
-    "min_run": "minimum run|min campaign|shortest run",
-    "max_run": "maximum run|max campaign|longest run",
-    "min_wait": "minimum wait|wait|cooling|cure|queue time|liegezeit",
-    "max_wait": "maximum wait|pot life|max hold",
-    "initial_product": "current product|running now|current sku|current item|set up for|now on",
-    "efficiency": "oee|performance|nutzungsgrad",
-    "group": "machine group|department|pool|machine type|gruppe",
-    "tool": "mould|mold|die|fixture|pattern|werkzeug",
-    "crew": "setter|team|labour|labor",
-    "resource": "tool|mould|mold|crew",
-    "count": "available|copies|number|qty|quantity",
-    "from_product": "from|previous|predecessor|before|von",
-    "to_product": "to|next|successor|after|nach",
-    "from_value": "from|von",
-    "to_value": "to|nach",
-    "attribute": "characteristic|property|feature|merkmal|change of",
-    "forbidden": "not allowed|prohibited|blocked|verboten",
-    "before": "predecessor|component order|child order",
-    "after": "successor|assembly order|parent order",
-    "start": "from|begin|starts|von|beginn",
-    "end": "to|until|finish|ends|bis|ende",
-    "days": "weekdays|day|tage",
-}
-_TABLES = {
-    "orders": "order|demand|forecast|sales|backlog|open|requirement|job|aufträge|bedarf",
-    "recipes": "rate|speed|routing|capability|line",
-    "routes": "routing|route|operation|arbeitsplan|rate",
-    "products": "product|item|material|sku|stock|inventory|artikel",
-    "machines": "machine|line|work centre|work center|equipment|maschinen",
-    "resources": "tool|mould|mold|crew",
-    "changeovers": "changeover|transition|setup|cleaning|rüstmatrix",
-    "switches": "switch|changeover|rule",
-    "downtime": "maintenance|shutdown|outage|holiday|stop|wartung",
-    "shifts": "shift|calendar|schichten",
-}
-SITES = "plant|site|factory|location|werk|werks|facility"
-STATES = "status|state|order status"
-FINISHED = (
-    "closed|cancelled|canceled|deleted|delivered|shipped|done|complete|completed|void|erledigt"
-)
-UNIT_COLUMNS = "uom|unit of measure|base unit|unit|einheit|meins"
-PLACEHOLDERS = ("n/a", "na", "n.a.", "#n/a", "-", "--", "–", "—", "null", "none", "nan", "?")
-
-_FILLERS = {"no", "nr", "number", "id", "code", "name", "the", "of", "in", "per"}
-# With one of these, a header speaks about the thing and is not the thing.
-_ASIDES = {"description", "desc", "text", "type", "group", "family", "category", "status", "date"}
-_ASIDES |= {"created", "entered", "entry", "changed", "order", "document", "customer", "old"}
-_ASIDES |= {"qty", "quantity", "value", "price", "item", "line", "size", "delivered", "reserved"}
+_MOST_WORDS = 16
+_SHORTEST_INSIDE = 4
 
 
 @functools.cache
-def words_of(text: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    words = re.findall(r"[^\W\d_]+", spaced.casefold())
-    return tuple(word.removesuffix("s") if len(word) > 3 else word for word in words)
+def _files() -> list[dict[str, dict[str, list[str]]]]:
+    folder = resources.files(__package__) / "words"
+    paths = sorted((p for p in folder.iterdir() if p.name.endswith(".toml")), key=lambda p: p.name)
+    # English comes first, since a word that several files have is likeliest to be meant so.
+    paths.sort(key=lambda path: path.name != "english.toml")
+    return [
+        {
+            part: {name: [one.strip() for one in text.split(",")] for name, text in lists.items()}
+            for part, lists in tomllib.loads(path.read_text(encoding="utf-8")).items()
+        }
+        for path in paths
+    ]
 
 
-def column_likeness(header: str, column: str) -> float:
-    """From 0 to 1: how surely a header means that column of ours."""
-    return likeness(header, "|".join(filter(None, (column, _COLUMNS.get(column)))))
+def _entries(part: str) -> Iterator[tuple[str, str]]:
+    for file in _files():
+        yield from ((name, phrase) for name, own in file.get(part, {}).items() for phrase in own)
 
 
-def table_likeness(title: str, table: str) -> float:
-    phrases = filter(None, (table, _TABLES.get(table, ""))) if title else ()
-    own = set(words_of(title))
-    return float(any(set(words_of(one)) <= own for one in "|".join(phrases).split("|") if one))
+def plain(text: str) -> str:
+    """Without case and accents."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return unicodedata.normalize("NFC", "".join(letters)).casefold()
 
 
-@functools.lru_cache(maxsize=100_000)
-def likeness(header: str, phrases: str) -> float:
-    words = [word for word in words_of(header) if word not in _FILLERS] or words_of(header)
-    best = 0.0
-    for rank, phrase in enumerate(phrases.split("|")):
-        own, sure = words_of(phrase), 1.0 if rank == 0 else 0.92 - 0.005 * rank
-        if fold(phrase) in (fold(header), "".join(words)) or tuple(words) == own:
-            best = max(best, sure)
-        elif set(own) <= set(words_of(header)):
-            rest = set(words) - set(own)
-            aside = 0.5 if rest & (_ASIDES - set(words_of(phrases))) else 1.0
-            best = max(best, sure * aside * (0.55 + 0.35 * len(own) / (len(own) + len(rest))))
-    return best * (0.5 if _is_about_entry(words) and "date" in words else 1.0)
+def split_words(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text[:200])
+    return re.findall(r"[^\W\d_]+|\d+|/", plain(spaced))[:_MOST_WORDS]
 
 
-def _is_about_entry(words: tuple[str, ...] | list[str]) -> bool:
-    """The day on which an order was taken is none of our dates."""
-    return (
-        not {"order", "created", "entry", "document", "posting"}.isdisjoint(words)
-        and "due" not in words
-    )
+def singular(word: str) -> str:
+    return word.removesuffix("s") if len(word) > 3 else word
+
+
+@functools.lru_cache(maxsize=20_000)
+def words_of(text: str) -> Words:
+    """Those that count in a comparison."""
+    words = [singular(word) for word in split_words(text) if word != "/"]
+    return tuple([word for word in words if word not in listed("grammar", "fillers")] or words)
+
+
+def key_of(text: str) -> str:
+    """The same for `Order Qty` and `orderqty`."""
+    return "".join(words_of(text))
+
+
+@functools.cache
+def listed(part: str, name: str) -> frozenset[str]:
+    return frozenset(plain(phrase) for own, phrase in _entries(part) if own == name)
+
+
+@functools.cache
+def index(part: str) -> Mapping[str, Set[str]]:
+    """The names that each phrase stands under, by its key."""
+    names: dict[str, set[str]] = {}
+    for name, phrase in _entries(part):
+        for spelling in (phrase, name) if part in ("sure", "titles") else (phrase,):
+            names.setdefault(key_of(spelling), set()).add(name)
+    return names
+
+
+@functools.cache
+def unit_spellings() -> Mapping[str, str]:
+    return {key_of(phrase): unit for unit, phrase in _entries("units")}
+
+
+def usual_finished(statuses: Set[str]) -> list[str]:
+    """The commonest words for finished work, in the language of these statuses."""
+    cells = [file["cells"] for file in _files() if "finished" in file.get("cells", {})]
+
+    def known(own: Mapping[str, list[str]]) -> int:
+        return len(statuses & {plain(word) for word in (*own["finished"], *own["open"])})
+
+    best = max(cells, key=known)
+    return best["finished"][:3] if known(best) else []
+
+
+def phrases_in(text: str, keys: Set[str]) -> set[str]:
+    """The keys that stand in a text, other than as a part of a longer one."""
+    words = words_of(text)
+    whole, ends = "".join(words), [len("".join(words[:n])) for n in range(len(words) + 1)]
+    spans = [
+        (start, end)
+        for start in range(len(whole))
+        for end in range(start + 1, min(len(whole), start + 40) + 1)
+        if whole[start:end] in keys and _stands_out(whole[start:end], start in ends, end in ends)
+    ]
+    return {
+        whole[start:end]
+        for start, end in spans
+        if not any(a <= start and end <= b and b - a > end - start for a, b in spans)
+    }
+
+
+def _stands_out(key: str, starts_word: bool, ends_word: bool) -> bool:
+    """A long phrase may be fused with another word, as in `runspeed`. A short one is a word."""
+    if starts_word and ends_word:
+        return True
+    is_long = len(key) >= _SHORTEST_INSIDE or not key.isascii() or not set(key) & set("aeiou")
+    return is_long and len(key.encode()) > 2 and (starts_word or ends_word)

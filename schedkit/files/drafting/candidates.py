@@ -1,0 +1,124 @@
+"""The tables that each export may be, and the doubts about each.
+
+Three things speak for a table: the title, the headers, and names that recur in another sheet.
+It is certain with two of them, if nothing speaks against it.
+"""
+
+from collections.abc import Iterator
+
+from schedkit.core.problem import Problem
+from schedkit.core.schema import tables_of
+from schedkit.core.tables import name_tables
+from schedkit.files.drafting.columns import pick_columns
+from schedkit.files.drafting.contents import Contents
+from schedkit.files.drafting.headings import Fit, titled
+from schedkit.files.drafting.keys import name_by_order, number_orders
+from schedkit.files.drafting.lines import toml_value
+from schedkit.files.drafting.match import Match
+from schedkit.files.drafting.survey import Source
+
+_FEW_HEADERS = 3
+
+
+def begin(model: type[Problem], source: Source, table: str) -> Match:
+    """With no columns yet, but with what its title says and what speaks against it."""
+    match = Match(source, table, tables_of(model)[table])
+    titles = (source.name, source.path.stem, *source.titles[:5])
+    told = ((title, titled(title, tables_of(model))) for title in titles)
+    title, about = next(((title, about) for title, about in told if about), ("", set[str]()))
+    signature, match.about = match.signature, about
+    match.is_titled = not about.isdisjoint((table, *signature.titles))
+    if not match.is_titled and about.intersection(signature.hints):
+        match.is_titled, match.check = (
+            True,
+            f"{toml_value(title)} may also be a record of the past",
+        )
+    against = [title] if about.intersection(signature.unless) else []
+    for column in source.columns:
+        is_telling = column.kind == "text" or len(column.names) > 1
+        if is_telling and any(map(column.means, signature.without)):
+            against.append(column.header)
+    if against:
+        match.doubts.append(f"{toml_value(against[0])} suggests that it is something else")
+    return match
+
+
+def lists(model: type[Problem], contents: Contents) -> Iterator[Match]:
+    """The sheets that have a header for each column."""
+    for source in contents.sources:
+        for table in tables_of(model):
+            match = begin(model, source, table)
+            pick_columns(match, list(match.shapes), source.columns, contents)
+            name_by_order(match)
+            number_orders(match)
+            _take_whole_days(match)
+            if table in name_tables(model) and len(match.picks) == 1:
+                match.doubts.append("it adds nothing but names, unless a guess below is right")
+            if _is_worth_showing(match, model):
+                weigh(match, contents)
+                yield match
+
+
+def weigh(match: Match, contents: Contents) -> None:
+    if match.missing:
+        match.doubts.append(f"no header was found for {' or '.join(match.missing)}")
+    if not match.is_live:
+        return
+    signature, is_sure = match.signature, _has_sure_headers(match)
+    # A calendar has no names to share, so its title must do.
+    is_calendar = signature.titled and "start" in match.picks
+    signs = match.is_titled + is_sure + (is_calendar or _shares_names(match, contents))
+    if signs < 2 or signature.offered or (signature.titled and not match.is_titled):
+        match.doubts.append("it may be something else")
+    elif not match.is_titled and len(match.picks) <= _FEW_HEADERS:
+        match.check = "only a few headers tell what it holds"
+    elif not is_sure and not match.matrix and not is_calendar:
+        match.check = "its name tells what it holds, but not all of its headers do"
+
+
+def _shares_names(match: Match, contents: Contents) -> bool:
+    picks, matrix = match.picks, match.matrix
+    if matrix and match.shapes[matrix.axis].kind == "text":
+        return matrix.is_known
+    if len(contents.sources) == 1:  # It has no other to share with, but may number its orders.
+        return any(column.means("order") for column in match.source.columns)
+    names = (pick.column for name, pick in picks.items() if match.shapes[name].kind == "text")
+    return any(contents.elsewhere(match.source, column) for column in names)
+
+
+def _has_sure_headers(match: Match) -> bool:
+    """A likely header will do for names that another sheet, or the title, confirms."""
+    confirmed = {name for name, shape in match.shapes.items() if shape.column.source}
+    confirmed |= set(match.row_type.key if match.is_titled else ())
+    sure = {
+        name
+        for name, pick in match.picks.items()
+        if pick.is_sure
+        or pick.meaning == "row"
+        or (pick.fit == Fit.MAYBE and pick.is_backed and name in confirmed)
+    }
+    if match.matrix:
+        is_dated = match.shapes[match.matrix.axis].column.moment
+        return is_dated and match.is_titled and sure == match.picks.keys()
+    return all(sure.intersection(group) for group in match.needs)
+
+
+def _take_whole_days(match: Match) -> None:
+    start = match.picks.get("start")
+    if match.missing == ["end"] and start and start.column.kind == "date":
+        match.missing = []
+        start.checks.append("each row is taken for a whole day off")
+
+
+def _is_worth_showing(match: Match, model: type[Problem]) -> bool:
+    picks = match.picks
+    if match.table in name_tables(model):
+        key = picks.get(match.row_type.key[0])
+        if key is None or len(picks) == 1:  # Names alone follow from the other tables.
+            return key is not None and match.is_titled and bool(match.offers)
+        return match.is_titled or key.is_sure
+    if match.is_titled:
+        return len(match.missing) <= (0 if match.signature.titled else min(1, len(picks)))
+    if match.signature.titled or match.signature.offered or match.doubts or match.missing:
+        return False
+    return len(picks) > 2 and sum(pick.fit >= Fit.MAYBE for pick in picks.values()) > 1
