@@ -81,6 +81,15 @@ def test_a_late_fraction_keeps_its_digits(shop):
     assert shop({"s": text}, orders={"query": query}).orders[0].quantity == 6002.5
 
 
+@pytest.mark.parametrize("notes", ["Order,Shipped\n", "Order,Shipped,Note\n,,none today\n"])
+def test_a_query_still_runs_on_a_day_when_an_export_is_empty(shop, notes):
+    query = """SELECT "Order", 'Cap' AS product, Qty - coalesce(done, 0) AS quantity
+        FROM book LEFT JOIN shipped USING ("Order")"""
+    shipped = {"query": 'SELECT "Order", sum(2 * Shipped) AS done FROM notes GROUP BY 1'}
+    sources = {"book": "Order,Qty\nA,5\n", "notes": notes, "shipped": shipped}
+    assert shop(sources, orders={"query": query}).orders[0].quantity == 5
+
+
 def test_a_workbook_s_merged_headers_codes_and_totals(shop, tmp_path):
     book = openpyxl.Workbook()
     for row in (["Item", "Speed", None], [None, "low", "high"], [4711.0, 1, 2], [True, 3, 4]):

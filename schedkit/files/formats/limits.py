@@ -7,6 +7,8 @@ from schedkit.core.errors import InputError
 MOST_BYTES = 50_000_000
 MOST_UNPACKED_BYTES = 200_000_000
 MOST_CELLS = 2_000_000
+MOST_LINKED_CELLS = 10_000_000
+"""Empty ones too, and each as often as a link reads it."""
 MOST_SHEETS = 1_000
 DEEPEST = 20
 

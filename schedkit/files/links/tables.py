@@ -29,9 +29,6 @@ from schedkit.files.sheets.from_sheets import read_table, read_tables
 from schedkit.files.values.habits import Part
 from schedkit.files.values.names import match_name
 
-# Several links may go through one file, but not without end.
-_TIMES_OVER = 5
-
 Entry = Link | Query | InputError | dict[str, Any]
 """A link as it was understood, what is wrong with it, or a row that is typed in."""
 
@@ -156,7 +153,7 @@ def _entries(given: Any, model: type[BaseModel], table: str) -> Iterator[Entry]:
 
 
 def _check_size(links: list[InFile], exports: Exports) -> None:
-    cells, most = 0, _TIMES_OVER * limits.MOST_CELLS
+    cells, most = 0, limits.MOST_LINKED_CELLS
     for link in links:
         try:
             sheet = exports.open(link, "")[0]

@@ -70,10 +70,12 @@ def _is_number(cell: object) -> bool:
 
 def typed(name: str, cells: Sequence[Any], distinct: Collection[Any], habits: Habits) -> Typed:
     """`distinct` are the cells that are not empty."""
+    if not distinct:  # It suits any use, so that a query still runs on a day without such rows.
+        return Typed(_joined(name, '"NULL"', cells, {}))
     odd = None
     for reader in (_number, _timestamp):
         values, misfit = _all_read(distinct, reader, habits)
-        if misfit is None and values:
+        if misfit is None:
             sql_type, texts = _numbers(values) if reader is _number else _timestamps(values)
             return Typed(_joined(name, sql_type, cells, texts))
         if odd is None and any(

@@ -37,13 +37,16 @@ def serve() -> None:
     received, sent = private_pipes()
     requests: SimpleQueue[Load | Run] = SimpleQueue()
     threading.Thread(target=_listen, args=(received, requests), daemon=True).start()
-    database = Database()
+    database, failure = Database(), None
     while True:
         request = requests.get()
-        if isinstance(request, Load):
+        if isinstance(request, Run):
+            send(sent, pickle.dumps(failure or database.run(request)))
+            continue
+        try:
             database.load(request)
-        else:
-            send(sent, pickle.dumps(database.run(request)))
+        except duckdb.Error as error:  # Nobody waits for a load, so the next query tells.
+            failure = Refusal(f"the source {request.name} cannot be loaded: {str(error)[:200]}")
 
 
 def _listen(received: IO[bytes], requests: SimpleQueue[Load | Run]) -> None:

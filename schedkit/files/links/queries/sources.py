@@ -10,6 +10,7 @@ from pydantic import Field
 from schedkit.core.errors import Fault, InputError, unknown_name
 from schedkit.core.moments import BadCell
 from schedkit.core.schema import Name, Record
+from schedkit.files.formats import limits
 from schedkit.files.formats.cells import Line
 from schedkit.files.links.date_formats import format_fault, read_formatted
 from schedkit.files.links.exports import Exports
@@ -90,6 +91,9 @@ class SourceReader:
     def read(self, origin: date | None) -> Load:
         body, source = self._body(), self.source
         headers = self._headers(body)
+        if len(headers) * len(body) > limits.MOST_LINKED_CELLS:
+            message = f"spans more than the limit of {limits.MOST_LINKED_CELLS:,} cells"
+            raise InputError(Fault(message, self._table, file=self._sheet.file))
         source.headers = [*headers.values(), ROW]
         cells = {name: [line.cells.get(at) for line in body] for at, name in headers.items()}
         self._clear(cells)
