@@ -5,12 +5,15 @@ dear plan optimal.
 """
 
 import copy
+import math
+import statistics
 
 import numpy as np
 
 from schedkit.solvers.program import Program
 
 _SAFE = 2.0**20
+_SMALL_COST, _LARGEST_COST = 2.0**-7, 2.0**30
 _PASSES = 200
 
 
@@ -29,6 +32,19 @@ def balanced(model: Program) -> tuple[Program, list[float]]:
         for (row, low, high), by in zip(model.rows, factors, strict=True)
     ]
     return scaled, units
+
+
+def with_larger_costs(model: Program) -> tuple[Program, float]:
+    """The same model with a typical cost near 1 if that was tiny, and the factor on its costs."""
+    costs = [abs(cost) for cost in model.costs if cost]
+    if not costs or (typical := statistics.median_low(costs)) >= _SMALL_COST:
+        return model, 1.0
+    factor = 2.0 ** math.floor(
+        math.log2(max(min(1 / max(typical, 1e-300), _LARGEST_COST / max(costs)), 1))
+    )
+    scaled = copy.copy(model)
+    scaled.costs, scaled.offset = [cost * factor for cost in model.costs], model.offset * factor
+    return scaled, factor
 
 
 def _scales(model: Program) -> tuple[list[float], list[float]]:

@@ -42,10 +42,11 @@ class LinearModel(Program):
     def _solve_mip(
         self, run: Run[Any, Any], solver: Solver, hint: Mapping[int, float]
     ) -> LinearAnswer:
-        from schedkit.solvers.balance import balanced
+        from schedkit.solvers.balance import balanced, with_larger_costs
 
         # CP-SAT's grid is in the model's own units.
         model, units = (self, [1.0] * len(self.low)) if solver == "cpsat" else balanced(self)
+        model, factor = with_larger_costs(model)
         hint = {index: value / units[index] for index, value in hint.items()}
         if solver == "scip":
             from schedkit.solvers.scip import solve_scip
@@ -55,10 +56,10 @@ class LinearModel(Program):
             from schedkit.solvers.mathopt import solve_mathopt
 
             answer = solve_mathopt(model, run, solver, hint)
-        if answer.values is None:
-            return answer
-        values = [value * unit for value, unit in zip(answer.values, units, strict=True)]
-        return LinearAnswer(values, answer.cost, answer.bound)
+        values = answer.values
+        if values is not None:
+            values = [value * unit for value, unit in zip(values, units, strict=True)]
+        return LinearAnswer(values, answer.cost / factor, answer.bound / factor)
 
     def _completed(self, values: Mapping[int, float], seconds: float) -> LinearAnswer | None:
         """The best solution with these values of the whole variables, if they are all given."""

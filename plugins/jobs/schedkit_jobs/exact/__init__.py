@@ -27,6 +27,7 @@ _MANY_THREADS = 5
 _PROVERS: dict[str, Any] = {"subsolvers": ["no_lp", "default_lp"], "num_full_subsolvers": 2}
 _LEEWAY = 6  # typical steps
 _COST_RESOLUTION = 1e4
+_LARGEST_OBJECTIVE = 2**61  # CP-SAT sums in 64 bits.
 
 
 def beyond(shop: Shop, algorithm: str) -> str | None:
@@ -61,11 +62,15 @@ def solve(run: Run[Jobs, JobsPlan], threads: int) -> None:
         run.warn("The calendars have too many pauses for the exact model, so it was left out.")
         return
     model = IntervalModel(cp, shop, grid, Scope(times, np.ones(len(times), bool)))
-    # Prices are rounded down, which keeps the bound valid.
+    # Prices are rounded down and prohibitive ones are capped, which keeps the bound valid.
     factor = (
         grid.ticks * _COST_RESOLUTION / 10 ** math.floor(math.log10(search.state.scales.hour_price))
     )
-    prices = [math.floor(price * factor + 1e-7) for price, _ in model.costs]
+    most = _LARGEST_OBJECTIVE // len(model.costs)
+    prices = [
+        math.floor(min(price * factor + 1e-7, most // max(variable.domain.max(), 1)))
+        for price, variable in model.costs
+    ]
     cp.minimize(cp_model.LinearExpr.weighted_sum([variable for _, variable in model.costs], prices))
     is_small = len(times) <= _FEW_STEPS and 1 < threads < _MANY_THREADS and not run.repeatable
     answer = solve_cpsat(run, cp, threads=threads, **(_PROVERS if is_small else {}))
