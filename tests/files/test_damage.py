@@ -16,7 +16,9 @@ from schedkit.files.instances import read_instance
 from schedkit.files.results import read_saved
 from schedkit.files.sheets.to_sheets import instance_sheets, result_sheets
 from schedkit.files.values.export import exported
-from tests.files.helpers import Bake, Bakery, Baking, bakery
+from tests.files import damaged_files
+from tests.files.helpers import Bake, Bakery, Baking, bakery, refusal
+from tests.files.swollen_files import SWOLLEN
 
 ROUNDS = 150
 PROBLEM = bakery(
@@ -94,3 +96,21 @@ def test_damage_never_ends_in_a_traceback(as_sheets, is_result):
             files.to_json(back).encode()
             read += 1
     assert 0 < read < ROUNDS
+
+
+@pytest.mark.parametrize("kind", damaged_files.FORMATS)
+def test_damaged_bytes_are_read_or_refused_in_silence(kind, capfd):
+    warnings.simplefilter("ignore", schedkit.InputWarning)
+    read = 0
+    for seed in range(ROUNDS):
+        with contextlib.suppress(schedkit.InputError):
+            damaged_files.read(damaged_files.damaged(kind, Random(seed)))
+            read += 1
+    assert 0 < read < ROUNDS
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("name", SWOLLEN)
+def test_a_small_file_that_asks_for_much_meets_a_limit(name):
+    make, cause = SWOLLEN[name]
+    assert cause in refusal(damaged_files.read, make())

@@ -19,6 +19,9 @@ class Formatted(float):
         cell.suffix = suffix
         return cell
 
+    def __reduce__(self) -> tuple[type[Self], tuple[float, str]]:
+        return type(self), (float(self), self.suffix)
+
 
 class Padded(int):
     """A whole number that its cell shows with leading zeros, as `004711`."""
@@ -29,6 +32,9 @@ class Padded(int):
         cell = super().__new__(cls, number)
         cell.shown = shown
         return cell
+
+    def __reduce__(self) -> tuple[type[Self], tuple[int, str]]:
+        return type(self), (int(self), self.shown)
 
 
 class Line(NamedTuple):
@@ -67,7 +73,7 @@ class Sheet:
     spans: dict[int, dict[int, int]] = field(default_factory=dict)
     """By row number, the first and the last column of each cell that is merged across."""
     hidden_rows: set[int] = field(default_factory=set)
-    """The numbers of the rows that are hidden, by hand or by a filter."""
+    """The numbers of the filled rows that are hidden, by hand or by a filter."""
     hints: dict[int, Hint] = field(default_factory=dict)
     hidden: bool = False
     heading: str | None = None

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import Literal
 
 from schedkit.core.errors import InputError
 from schedkit.dates import date_text
@@ -20,6 +21,8 @@ _OTHER_TABLES = (".xlsx", ".xls", ".xlsb", ".ods")
 _SAMPLE = 20_000
 # A spreadsheet would run such text as a formula, or a reader trim it; an apostrophe stops both.
 _GUARDED = re.compile(r"'*[=+\-@\s]")
+# SAP prints a list in a frame of bars and dashes, and quotes nothing in it.
+_FRAMED = re.compile(r"^\|?-{10,}+\|?\r?\n\|", re.MULTILINE)
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -60,19 +63,21 @@ def read_file(path: Path) -> Sheet:
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> Sheet:
     text = decode_text(content, encoding)
+    is_framed = bool(_FRAMED.search(text[:_SAMPLE]))
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _separator(text[:_SAMPLE])
+        separator = "|" if is_framed else _separator(text[:_SAMPLE])
     limits.check_cells(text.count(separator) + max(text.count("\n"), text.count("\r")))
-    return Sheet(path.stem, _rows(text, separator), str(path), separator == ",", typed=True)
+    rows = _rows(text, separator, csv.QUOTE_NONE if is_framed else csv.QUOTE_MINIMAL)
+    return Sheet(path.stem, rows, str(path), separator == ",", typed=True)
 
 
 def write_files(folder: Path, sheets: Sequence[Sheet]) -> None:
     write_folder(folder, {f"{sheet.name}.csv": _encode(sheet) for sheet in sheets})
 
 
-def _rows(text: str, separator: str) -> list[list[str]]:
+def _rows(text: str, separator: str, quoting: Literal[0, 3]) -> list[list[str]]:
     # The parser lets no space follow a closing quote.
     text = re.sub(
         rf'"(?:[^"]|"")*+" ++(?=[{re.escape(separator)}\r\n]|\Z)|"(?:[^"]|"")*+"',
@@ -83,7 +88,9 @@ def _rows(text: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
     guards = "'" in text
     try:
-        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+        for row in csv.reader(
+            lines, delimiter=separator, quoting=quoting, skipinitialspace=True, strict=True
+        ):
             rows.append(_unguarded(row) if guards else row)
     except (csv.Error, ValueError, TypeError) as error:
         cause = f"is not valid CSV at row {len(rows) + 1}: {error}; check the quotes in that row"

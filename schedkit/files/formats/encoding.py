@@ -28,8 +28,19 @@ _EVERYDAY_KOREAN = frozenset(
     "탕태택탱터테텐토톤통퇴투트특틀티틸팀파판팔패팩퍼페편평폐포폭폴표푸품풍프플피필하학한할함합항해했"
     "행향허험헤혁현협형호혼홍화확환활황회획효후휴흑흥희흰히"
 )
-_SIGNS = "°±²³µ×·€£¥§©®™–—‘’‚“”„«»…•\xa0"
 _LATIN = "À-ÖØ-öø-ÿŒœŠšŽžŸºª"
+# Every sign of cp1252 is ordinary somewhere. Only its place can tell of another code page.
+_NOT_WESTERN = re.compile(
+    "|".join(
+        (
+            f"[{_LATIN}]{{3}}",  # Accents come in ones and twos; other scripts fill whole words.
+            f"[ÂÃ][^\0-\x7f{_LATIN}]",  # UTF-8 in part.
+            # The letters of the DOS and the Central European pages, as in Almo‡o and m¹ka.
+            f"[a-z][¿¡‚„‡ƒˆ¤]|[A-Za-z{_LATIN}][¼½¾¹¿¡¢£¥¤¦¨¬¯¶¸÷†‡‰‹›ƒˆ˜‚„”][a-z{_LATIN}]",
+        )
+    )
+)
+_WORD_WITHOUT_ASCII = re.compile(r"(?<![A-Za-z\x80-\uffff])[^\0-\x7f]{2,}+(?![A-Za-z])")
 _FENCED = re.compile(r"\A\s*```\w*[ \t]*(?P<body>[\r\n].*?)```\s*\Z", re.DOTALL)
 
 
@@ -72,7 +83,7 @@ def _reads_as_korean(text: str) -> bool:
 
 
 def _reads_as_western(text: str) -> bool:
-    """Accents come in ones and twos among plain letters; other scripts fill whole words."""
-    if re.search(f"[^\0-\x7f{_LATIN}{_SIGNS}]|[{_LATIN}]{{3}}|[ÂÃ][^\0-\x7f{_LATIN}]", text):
-        return False
-    return not re.search(r"(?<![A-Za-z])[^\0-\x7f]{2,}+(?![A-Za-z])", text.replace("\xa0", " "))
+    words = _WORD_WITHOUT_ASCII.finditer(text.replace("\xa0", " "))
+    # Signs may stand together, as in ±½° or Ø¾”.
+    foreign = (re.search(f"(?![Øøº])[{_LATIN}]", word[0]) for word in words)
+    return not _NOT_WESTERN.search(text) and not any(foreign)

@@ -7,7 +7,8 @@ from datetime import datetime, time, timedelta
 
 from schedkit.core.moments import BadCell, NoDate
 from schedkit.dates import month_of
-from schedkit.files.formats.cells import Formatted
+from schedkit.files.formats.cells import Formatted, Padded
+from schedkit.files.formats.format_codes import DIGITS, Section, sections_of
 
 Reader = Callable[[float], object]
 
@@ -23,56 +24,110 @@ _BUILT_IN = {
     **dict.fromkeys((46, 79), "[h]:mm"),
 }
 _DATE_OR_TIME = (34, 35, 55, 56)  # By the language of the program that shows them.
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]|general|e[+-]', re.IGNORECASE)
 # Fewer days than this are a length of time: nobody plans for the epoch's first year.
-_FIRST_DATE = 367
+FIRST_DATE = 367
+# After a number shown in thousands or millions, these say only that, and name no other unit.
+_MULTIPLE = re.compile(
+    r"(?i:k|mn|bn|mio|mrd|mln|mill?|tsd|ths?d?|thousands?|millions?|billions?|tausend)\b\.?"
+    r"|(?:MM?|B)\b|mm?$|[TkKM](?=[€$£¥]|EUR|USD|CHF|GBP)|[千천]|百万|백만|'?000s?"
+)
+_ISO_LENGTH = re.compile(r"(-?)P(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
 
 
 @functools.lru_cache(maxsize=4096)
 def reader_for(number: int, code: str | None, epoch: datetime) -> Reader | None:
     """For the format of that number, and that code if the file has one. None if it is plain."""
     if code is None and number in _DATE_OR_TIME:
-        return lambda days: _time(days, epoch) if days < 1 else _date(days, epoch, False, False)
-    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', (code or _BUILT_IN.get(number, ""))[:255])[
-        0
-    ]
-    letters = re.sub("am/pm|a/p", "", _LITERAL.sub("", section).lower())
+        return lambda days: (
+            time_of_day(days, epoch) if days < 1 else _date(days, epoch, False, False)
+        )
+    sections = sections_of(code or _BUILT_IN.get(number, ""))
+    readers = [_section_reader(section, epoch) for section in sections]
+    if len(sections) == 1 and sections[0].condition is None:
+        return readers[0]
+    if not any(readers):
+        return None
+
+    def read(value: float) -> object:
+        for section, reader in zip(sections, readers, strict=True):
+            if section.applies_to(value):
+                return reader(value) if reader else value
+        return value
+
+    return read
+
+
+def with_suffix(value: float, suffix: str, thousands: int) -> object:
+    """A number that is shown divided by 1,000 that many times, and with that unit after it."""
+    if thousands and (multiple := _MULTIPLE.match(suffix)):
+        suffix, thousands = suffix[multiple.end() :].strip(), 0
+    if thousands and value and not suffix:
+        return BadCell(
+            f"holds {value:g}, but its format shows that as {value / 1000**thousands:g} "
+            "with no unit; format it as a plain number"
+        )
+    if suffix == "%":  # Only written after the number, so 80 is shown as 80%.
+        value /= 100
+    return Formatted(value / 1000**thousands, suffix) if suffix else value
+
+
+def days_in(length: str) -> float | None:
+    """Of a length of time as ISO 8601 writes it: `PT1H30M`."""
+    match = _ISO_LENGTH.fullmatch(length)
+    if match is None:
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    return (-1 if match[1] else 1) * (days + (hours + (minutes + seconds / 60) / 60) / 24)
+
+
+def _section_reader(section: Section, epoch: datetime) -> Reader | None:
+    letters = section.letters
     has_time, has_day = bool(re.search("[hs]", letters)), "d" in letters
     if "[" in letters:
-        return _length
+        return length_of
     if re.search("y|mmm", letters) or (not has_time and re.search("[dm]", letters)):
         return lambda days: _date(days, epoch, has_time, not has_day and not has_time)
     if has_day:
-        return lambda days: _length(days) if days < _FIRST_DATE else _date(days, epoch, True, False)
+        return lambda days: (
+            length_of(days) if days < FIRST_DATE else _date(days, epoch, True, False)
+        )
     if has_time:
-        return lambda days: _time(days, epoch)
-    suffix = "%" if "%" in letters else _suffix(section)
-    return (lambda value: Formatted(value, suffix)) if suffix else None
+        return lambda days: time_of_day(days, epoch)
+    if "%" in letters:
+        return lambda value: Formatted(value, "%")
+    suffix, thousands = section.suffix, section.thousands
+    if suffix or thousands:
+        return lambda value: with_suffix(value, suffix, thousands)
+    if letters.count("0") > 1 and not re.search("[.,/e]", letters):
+        return lambda value: _padded(value, section)
+    return None
 
 
-def _suffix(section: str) -> str:
-    """The words after the last digit."""
-    marked = _LITERAL.sub(_shown, section)
-    tail = re.split(r"[0#?]", marked)[-1].translate(str.maketrans("\1", "0")).strip()
-    return tail if re.search(r"[^\W\d_]", tail) else ""
+def _padded(value: float, section: Section) -> float:
+    if not 0 <= value < 1e15 or value % 1:
+        return value
+    digits = str(int(value))
+    places = [at for at, token in enumerate(section.tokens) if token in DIGITS]
+    spare = max(len(places) - len(digits), 0)
+    if all(section.tokens[at] != "0" for at in places[:spare]):
+        return value
+    shown = [token.removeprefix('"') for token in section.tokens]
+    for at, digit in zip(places, [""] * spare + list(digits), strict=True):
+        shown[at] = digit or ("0" if shown[at] == "0" else "")
+    return Padded(int(value), "".join(shown).strip())
 
 
-def _shown(match: re.Match[str]) -> str:
-    """A zero in a literal is no digit of the number, so it is hidden."""
-    return "0" if match[0].lower() == "general" else (match[1] or match[2] or "").replace("0", "\1")
-
-
-def _length(days: float) -> timedelta | BadCell:
+def length_of(days: float) -> timedelta | BadCell:
     try:
         return timedelta(milliseconds=round(days * 86_400_000))
     except (OverflowError, ValueError):
         return BadCell(f"is the number {days:g}, formatted as a time")
 
 
-def _time(days: float, epoch: datetime) -> object:
-    if days >= _FIRST_DATE:
+def time_of_day(days: float, epoch: datetime) -> object:
+    if days >= FIRST_DATE:
         return _date(days, epoch, True, False)
-    length = _length(days)
+    length = length_of(days)
     if not isinstance(length, timedelta) or length == timedelta(days=1) or days < 0:
         return length
     if length.days:
@@ -83,8 +138,8 @@ def _time(days: float, epoch: datetime) -> object:
 
 
 def _date(days: float, epoch: datetime, with_time: bool, is_month: bool) -> object:
-    length = _length(days)
-    first = _FIRST_DATE if epoch == EPOCH_1900 else 0
+    length = length_of(days)
+    first = FIRST_DATE if epoch == EPOCH_1900 else 0
     if not isinstance(length, timedelta) or not first <= length.days <= (datetime.max - epoch).days:
         message = f"is the number {days:g}, formatted as a date; format it as a number"
         # Day 0 is what a look-up makes of an empty cell, and 1900-01-01 is day 1 or 2.
