@@ -18,7 +18,7 @@ from schedkit.system.atomic import write_folder
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _OTHER_TABLES = (".xlsx", ".xls", ".xlsb", ".ods")
-_SAMPLE = 20_000
+_SAMPLE, _QUOTES_PER_CELL = 20_000, 3
 # A spreadsheet would run such text as a formula, or a reader trim it; an apostrophe stops both.
 _GUARDED = re.compile(r"'*[=+\-@\s]")
 # SAP prints a list in a frame of bars and dashes, and quotes nothing in it.
@@ -78,13 +78,7 @@ def write_files(folder: Path, sheets: Sequence[Sheet]) -> None:
 
 
 def _rows(text: str, separator: str, quoting: Literal[0, 3]) -> list[list[str]]:
-    # The parser lets no space follow a closing quote.
-    text = re.sub(
-        rf'"(?:[^"]|"")*+" ++(?=[{re.escape(separator)}\r\n]|\Z)|"(?:[^"]|"")*+"',
-        lambda match: match[0].rstrip(" "),
-        text,
-    )
-    lines = io.StringIO(text, newline="")
+    lines = io.StringIO(_closed_up(text, separator), newline="")
     rows: list[list[str]] = []
     guards = "'" in text
     try:
@@ -96,6 +90,15 @@ def _rows(text: str, separator: str, quoting: Literal[0, 3]) -> list[list[str]]:
         cause = f"is not valid CSV at row {len(rows) + 1}: {error}; check the quotes in that row"
         raise InputError(cause) from None
     return rows
+
+
+def _closed_up(text: str, separator: str) -> str:
+    """The parser lets no space follow a closing quote."""
+    spaces = rf" ++(?=[{re.escape(separator)}\r\n]|\Z)"
+    if not re.search(f'"{spaces}', text):
+        return text
+    limits.check_cells(text.count('"') // _QUOTES_PER_CELL)
+    return re.sub(f'("[^"]*+(?:""[^"]*+)*+")(?:{spaces})?', r"\1", text)
 
 
 def _unguarded(row: list[str]) -> list[str]:

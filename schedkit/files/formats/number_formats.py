@@ -29,7 +29,7 @@ FIRST_DATE = 367
 # After a number shown in thousands or millions, these say only that, and name no other unit.
 _MULTIPLE = re.compile(
     r"(?i:k|mn|bn|mio|mrd|mln|mill?|tsd|ths?d?|thousands?|millions?|billions?|tausend)\b\.?"
-    r"|(?:MM?|B)\b|mm?$|[TkKM](?=[€$£¥]|EUR|USD|CHF|GBP)|[千천]|百万|백만|'?000s?"
+    r"|(?:MM?|B)\b|[TkKM](?=[€$£¥]|EUR|USD|CHF|GBP)|[千천]|百万|백만|'?000s?"
 )
 _ISO_LENGTH = re.compile(r"(-?)P(?:(\d+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
 
@@ -59,6 +59,8 @@ def reader_for(number: int, code: str | None, epoch: datetime) -> Reader | None:
 
 def with_suffix(value: float, suffix: str, thousands: int) -> object:
     """A number that is shown divided by 1,000 that many times, and with that unit after it."""
+    if thousands == 2 and suffix in ("m", "mm"):  # After one comma, these are lengths.
+        return value
     if thousands and (multiple := _MULTIPLE.match(suffix)):
         suffix, thousands = suffix[multiple.end() :].strip(), 0
     if thousands and value and not suffix:

@@ -12,6 +12,7 @@ from schedkit.files.formats.grid import Area, Grid
 from schedkit.files.formats.number_formats import EPOCH_1900
 from schedkit.files.formats.ods_cells import TABLE, cell_value
 from schedkit.files.formats.ods_styles import STYLE_TAGS, Styles
+from schedkit.files.formats.xml_stream import elements
 
 _DEFAULT_STYLE = f"{TABLE}default-cell-style-name"
 
@@ -29,8 +30,9 @@ class Ods:
         for element in self._archive.elements("styles.xml", *STYLE_TAGS):
             if element.tag in STYLE_TAGS:
                 self._styles.add(element)
-        content = self._archive.elements("content.xml", "table-row", *STYLE_TAGS)
-        for element in content:
+        content = self._archive.xml("content.xml")
+        limits.check_cells(content.count(b"<table:table-cell"))
+        for element in elements(content, "table-row", *STYLE_TAGS):
             if element.tag == "table-row":
                 self._read_row(element, grid)
             elif element.tag == "table-column":

@@ -3,8 +3,6 @@
 import re
 from xml.etree.ElementTree import Element
 
-from schedkit.files.formats import limits
-
 _STYLE, _NUMBER = (
     f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("style", "datastyle")
 )
@@ -31,7 +29,6 @@ class Styles:
         elif element.get(f"{_STYLE}family", "table-cell") == "table-cell":
             own = element.get(f"{_STYLE}data-style-name")
             self._styles[name] = own, element.get(f"{_STYLE}parent-style-name", "")
-        limits.check_cells(len(self._styles) + len(self._formats))
 
     def code(self, style: str) -> str | None:
         """None unless the style has a format for numbers."""

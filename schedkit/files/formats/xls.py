@@ -78,7 +78,6 @@ class Xls:
             self._formats.append(unpack_from("<H", data, 2)[0] if kind == _STYLE else data[1])
         elif kind == _SHARED_TEXTS:
             texts, count = Texts(pieces, 8), unpack_from("<I", data, 4)[0]
-            self._texts = []
             while texts and len(self._texts) < count:
                 self._texts.append(texts.read())
                 limits.check_cells(len(self._texts))
@@ -97,6 +96,7 @@ class Xls:
                 yield position, index, self._text(pieces, 0, "<B" if kind < 0x100 else "<H")
             elif kind == _RK_NUMBERS:
                 position, first = unpack_from("<HH", data)
+                self._records.spend(len(data) // 3)
                 for index, (style, bits) in enumerate(iter_unpack("<Hi", data[4:-2]), first):
                     yield position, index, self._number(rk_number(bits), self._format(style))
             elif kind in (_ROW, _OLD_ROW):

@@ -34,9 +34,7 @@ class Records:
             raise ValueError("a sheet is not where it is said to be")
         while at + _HEAD.size <= len(stream):
             following, size = _HEAD.unpack_from(stream, at)
-            self._left -= 1 + size // 64  # Many sheets may name one place.
-            if self._left < 0:
-                raise too_many_records()
+            self.spend(1 + size // 64)  # Many sheets may name one place.
             if following != _CONTINUE:
                 if depth == 1:
                     self.at = at
@@ -50,6 +48,12 @@ class Records:
             at += _HEAD.size + size
             pieces.append(stream[at - size : at])
         raise ValueError("it is cut short")
+
+    def spend(self, records: int) -> None:
+        """Count work against the limit: a long record is worth several."""
+        self._left -= records
+        if self._left < 0:
+            raise too_many_records()
 
 
 def _stream(content: bytes) -> bytes:

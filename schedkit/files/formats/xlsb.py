@@ -65,8 +65,11 @@ class Xlsb:
             elif kind == _Record.SHEET:
                 self._pages.append(data)
                 limits.check_sheets(len(self._pages))
-        items = self._records(part_of_kind(self._parts, "sharedStrings"))
-        self._texts = [_text(data, 1) for kind, data in items if kind == _Record.TEXT_ITEM]
+        self._texts: list[str] = []
+        for kind, data in self._records(part_of_kind(self._parts, "sharedStrings")):
+            if kind == _Record.TEXT_ITEM:
+                self._texts.append(_text(data, 1))
+                limits.check_cells(len(self._texts))
         self._codes: dict[int, str] = {}
         self._formats: list[int] = []
         self._read_styles()

@@ -72,7 +72,9 @@ class Xlsx:
 
     def _read_sheet(self, part: str, grid: Grid) -> None:
         xml = self._archive.xml(part)
-        limits.check_cells(sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))))
+        if len(xml) > 4 * limits.MOST_CELLS:  # A shorter one has no room for too many.
+            limits.check_cells(sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))))
+            limits.check_cells(xml.count(b"<row") + xml.count(b"<mergeCell"))
         try:
             self._fill(grid, plain_rows(xml))
         except Irregular:
@@ -149,15 +151,14 @@ class Xlsx:
                 self._codes[int(element.attrib["numFmtId"])] = element.get("formatCode")
             elif (within, element.tag) == ("cellXfs", "xf"):
                 self._formats.append(int(element.get("numFmtId", 0)))
-            limits.check_cells(len(self._codes) + len(self._formats))
 
     def _shared_texts(self) -> list[str]:
-        part = part_of_kind(self._parts, "sharedStrings")
-        if part is None or part not in self._archive:
-            return []
-        xml = self._archive.xml(part)
-        limits.check_cells(xml.count(b"<si"))
-        return [_unescaped(text_in(item)) for item in elements(xml, "si") if item.tag == "si"]
+        texts, characters = [], 0
+        for item in self._archive.elements(part_of_kind(self._parts, "sharedStrings"), "si"):
+            if item.tag == "si":
+                texts.append(_unescaped(text_in(item)))
+                limits.check_characters(characters := characters + len(texts[-1]))
+        return texts
 
 
 @functools.lru_cache(maxsize=_REMEMBERED)

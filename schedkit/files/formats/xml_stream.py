@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from schedkit.core.errors import InputError
+from schedkit.files.formats import limits
 
 _CHUNK = 1 << 17
 # Each is far beyond what a spreadsheet program writes.
@@ -18,9 +19,11 @@ def elements(xml: bytes, *whole: str) -> Iterator[Element]:
 
     Tags have no namespace. An attribute that has one is named `namespace}name`.
     """
-    stream = _Stream(whole)
+    stream, count = _Stream(whole), 0
     for at in range(0, len(xml) + 1, _CHUNK):
-        yield from stream.feed(xml[at : at + _CHUNK], at + _CHUNK > len(xml))
+        ready = stream.feed(xml[at : at + _CHUNK], at + _CHUNK > len(xml))
+        limits.check_cells(count := count + len(ready))
+        yield from ready
 
 
 class _Stream:
