@@ -48,7 +48,20 @@ def test_repeats_are_refused_in_little_memory(name, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    ["Rohr ½", "¿Qué tal?", "¡Olé!", "d´Or", "1¼in", "Ø¾”", "±½°", "5 ¢", "3‰", "a ÷ b", "Nota¹"],
+    [
+        "Rohr ½",
+        "¿Qué tal?",
+        "¿cuál?",
+        "¡Olé!",
+        "d´Or",
+        "1¼in",
+        "Ø¾”",
+        "±½°",
+        "5 ¢",
+        "3‰",
+        "a ÷ b",
+        "Nota¹",
+    ],
 )
 def test_ordinary_signs_are_western(tmp_path, name):
     with pytest.warns(schedkit.InputWarning, match="cp1252"):
@@ -59,7 +72,7 @@ def test_ordinary_signs_are_western(tmp_path, name):
 @pytest.mark.parametrize(
     ("name", "page"),
     [
-        *(("Mąka", "cp1250"), ("Ryż", "cp1250"), ("Koľko", "cp1250")),
+        *(("Mąka", "cp1250"), ("Ryż", "cp1250"), ("żyto", "cp1250"), ("Koľko", "cp1250")),
         *(("Almoço", "cp850"), ("Café", "cp850"), ("Größe", "cp850"), ("Año", "cp850")),
     ],
 )

@@ -36,6 +36,7 @@ _NOT_WESTERN = re.compile(
             f"[{_LATIN}]{{3}}",  # Accents come in ones and twos; other scripts fill whole words.
             f"[ÂÃ][^\0-\x7f{_LATIN}]",  # UTF-8 in part.
             # The letters of the DOS and the Central European pages, as in Almo‡o and m¹ka.
+            f"[¯¶][a-z{_LATIN}]|¿[a-zß-ÿ](?![^\n?]{{0,200}}\\?)",
             f"[a-z][¿¡‚„‡ƒˆ¤]|[A-Za-z{_LATIN}][¼½¾¹¿¡¢£¥¤¦¨¬¯¶¸÷†‡‰‹›ƒˆ˜‚„”][a-z{_LATIN}]",
         )
     )
