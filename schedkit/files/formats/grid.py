@@ -1,6 +1,7 @@
 """Collects the cells of a workbook into sheets, within the limits."""
 
 from collections.abc import Iterable
+from operator import length_hint
 from typing import Any, NamedTuple
 
 from schedkit.core.moments import BadCell
@@ -51,7 +52,7 @@ class Grid:
         empty, skipped = max(width - known - len(cells), 0), max(position - len(rows), 0)
         self._count(
             repeats * (len(cells) + _EMPTY_CELL * empty) + _EMPTY_ROW * skipped,
-            repeats * sum([len(value) for value in cells.values() if type(value) is str]),
+            repeats * sum(map(length_hint, cells.values())),
         )
         if position < len(rows):
             rows[position] += [None] * (width - known)
@@ -83,7 +84,7 @@ class Grid:
             )
             self._count(
                 len(rows) + _EMPTY_CELL * touched,
-                len(rows) * len(value) if type(value) is str else 0,
+                len(rows) * length_hint(value),
             )
             for number, row in enumerate(rows, top + 1):
                 if row and number > top + 1:

@@ -30,7 +30,6 @@ from schedkit.files.formats.xml_stream import elements
 
 _MERGE = re.compile(rb"mergeCell ref=.\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)")
 _KIND_AND_STYLE = re.compile(r"""\b([st])\s*=\s*["'](\w+)""")
-_REMEMBERED = 4096
 _ESCAPE = re.compile(r"_x(00[0-9A-F]{2}|FFF[EF])_")
 
 
@@ -57,8 +56,8 @@ class Xlsx:
         self._formats: list[int] = []
         self._read_styles()
         self._texts = self._shared_texts()
-        self._text = functools.lru_cache(maxsize=_REMEMBERED)(self._shared_text)
-        self._reader = functools.lru_cache(maxsize=_REMEMBERED)(self._reader_for)
+        self._text = functools.cache(self._shared_text)
+        self._reader = functools.lru_cache(maxsize=4096)(self._reader_for)
 
     def read(self, grid: Grid) -> None:
         for page in self._pages:
@@ -72,7 +71,7 @@ class Xlsx:
 
     def _read_sheet(self, part: str, grid: Grid) -> None:
         xml = self._archive.xml(part)
-        if len(xml) > 4 * limits.MOST_CELLS:  # A shorter one has no room for too many.
+        if xml.count(b"<") > limits.MOST_CELLS:  # Counting each kind takes longer.
             limits.check_cells(sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))))
             limits.check_cells(xml.count(b"<row") + xml.count(b"<mergeCell"))
         try:
@@ -91,7 +90,8 @@ class Xlsx:
         for number, is_hidden, raw in rows:
             position = max(int(float(number or position + 2)) - 1, 0)
             limits.check_cells(seen := seen + len(raw))
-            cells, index = dict[int, Any](), -1
+            cells: dict[int, Any] = {}
+            index = -1
             for letters, attributes, formula, text in raw:
                 index = _index(letters) if letters else index + 1
                 if formula and self._is_uncalculated(attributes, text):
@@ -161,7 +161,6 @@ class Xlsx:
         return texts
 
 
-@functools.lru_cache(maxsize=_REMEMBERED)
 def _number(text: str) -> float:
     return int(text) if text.isdigit() else float(text)
 
@@ -170,7 +169,7 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
-@functools.lru_cache(maxsize=limits.MOST_COLUMNS)
+@functools.cache
 def _index(letters: str) -> int:
     if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise ValueError(f"{letters[:20]!r} is no column")

@@ -40,7 +40,7 @@ def plain_rows(xml: bytes) -> RawRows:
             raise Irregular
         if "&" in row or "\r" in row:
             cells = [(*cell[:3], _unquoted(cell[3])) for cell in cells]
-        yield opening[1], bool(_HIDDEN.search(opening[2])), cells
+        yield opening[1], "hidden" in opening[2] and bool(_HIDDEN.search(opening[2])), cells
     if xml.find(b"</worksheet>", start) < 0 or re.compile(b"<c[ >]").search(xml, start):
         raise Irregular
 
