@@ -3,6 +3,7 @@
 import re
 import warnings
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -165,6 +166,16 @@ def test_a_fault_keeps_its_row_when_others_are_skipped(tmp_path):
 def test_a_table_that_loses_all_its_rows_gets_a_warning(tmp_path):
     told = read(tmp_path, LSSP, "Item,Qty,Due\nPlum,1,5\n", columns=DEMAND, skip={"Due": 5})[2]
     assert "table orders: has lost all its rows: 0 of 1 row of a.csv (1 Due = 5)" in told
+
+
+def test_a_hidden_row_counts_with_a_warning(tmp_path):
+    save_workbook(tmp_path / "b.xlsx", One=[["Item", "Qty", "Due"], ["Plum", 1, 5], ["Pear", 2, 5]])
+    book = openpyxl.load_workbook(tmp_path / "b.xlsx")
+    book.active.row_dimensions[3].hidden = True
+    book.save(tmp_path / "b.xlsx")
+    plant, _, told = read(tmp_path, LSSP, None, file=str(tmp_path / "b.xlsx"), columns=DEMAND)
+    assert quantities(plant) == [1, 2]
+    assert "row 3: is hidden, but counts" in told
 
 
 def test_thousands_of_links_to_one_file_are_refused(tmp_path):
