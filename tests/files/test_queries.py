@@ -161,6 +161,18 @@ def test_an_error_cell_that_passes_through_is_refused(shop, tmp_path):
     assert "column order: holds the spreadsheet error #N/A" in message
 
 
+@pytest.mark.parametrize("value", ["[1, 2]", "{'a': 1}"])
+def test_a_value_that_its_column_cannot_take_is_refused(shop, value):
+    routes = {"query": f"SELECT 'Cap' product, 'M' machine, {value} AS rate", "empty": "-"}
+    assert "row 1, column rate" in refusal(shop, {}, routes=routes)
+
+
+def test_a_join_that_loses_all_rows_gets_a_warning(shop):
+    query = "SELECT Press AS order, Part AS product FROM moulds JOIN presses USING (Tonnes)"
+    with pytest.warns(schedkit.InputWarning, match="table orders: has lost all its rows"):
+        shop({"moulds": MOULDS, "presses": PRESSES}, orders={"query": query})
+
+
 def test_a_source_that_no_query_reads_gets_a_warning(shop):
     with pytest.warns(schedkit.InputWarning, match="sources.spare: is read by no query"):
         shop({"spare": PRESSES})

@@ -30,7 +30,8 @@ class Values:
         if isinstance(cell, BadCell):
             return cell.message.rpartition(" ")[2].casefold() in self._texts
         text = _compared(cell)
-        return text in self._texts or ("0" in self._texts and 0 in readings(text).values())
+        could_be_zero = "0" in self._texts and not text.isdigit()  # 000 is a code.
+        return text in self._texts or (could_be_zero and 0 in readings(text).values())
 
 
 class Selection:

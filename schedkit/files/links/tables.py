@@ -116,7 +116,7 @@ def accounts(model: type[BaseModel], draft: Draft) -> Iterator[str]:
 def emptied_tables(draft: Draft) -> Iterator[Fault]:
     told = {doubt.table for doubt in draft.remarks.doubts if doubt.message.startswith(NONE_KEPT)}
     for table, found in draft.found.items():
-        read = [part.account for part in found.parts if part.account and part.account.total]
+        read = [part.account for part in found.parts if part.account and part.account.had_rows]
         is_told = table in told or any(LAPSED in account.dropped for account in read)
         if read and table and not is_told and not draft.data[table]:
             yield Fault(f"has lost all its rows: {'; '.join(map(str, read))}", table)

@@ -23,6 +23,10 @@ class Account:
     inputs: dict[str, "Account"] = field(default_factory=dict)
     """For a query: its sources, by name."""
 
+    @property
+    def had_rows(self) -> bool:
+        return bool(self.total or (self.inputs and all(one.total for one in self.inputs.values())))
+
     def leave_out(self, reason: str, count: int = 1) -> None:
         if count:
             (self.dropped if self.made is None else self.lost)[reason] += count

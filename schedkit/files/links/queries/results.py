@@ -1,5 +1,6 @@
 """The rows of a query as rows of one of our tables."""
 
+import json
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 
 from schedkit.core.errors import Fault
 from schedkit.core.moments import BadCell
+from schedkit.core.schema import Shape
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.links.cells import Cells
 from schedkit.files.links.headers import cell_text
@@ -20,12 +22,12 @@ from schedkit.files.sheets.found import Found, Remarks, RowSpots, Spot
 from schedkit.files.sheets.listing import as_typed
 from schedkit.files.values.units import named
 
-_PLAIN = {str, int, bool, date, time, timedelta, type(None)}
+_PLAIN = {str, int, date, time, timedelta, type(None)}
 _LONGEST_VALUE = 40
 
 
 @dataclass
-class Result(Sheet):
+class QuerySheet(Sheet):
     """Its rows have no header above them. A fault shows the row, as it stands in no file."""
 
     columns: Sequence[str] = field(default_factory=list)
@@ -47,7 +49,7 @@ def found_in(
 ) -> Found:
     """`source` is the query's own. A column whose name starts with `_` is only shown in faults."""
     rows: list[Any] = answer.rows
-    sheet = Result(source.name, rows, columns=answer.columns, row_in=_file_of_row(sql, source))
+    sheet = QuerySheet(source.name, rows, columns=answer.columns, row_in=_file_of_row(sql, source))
     values = list(zip(*rows, strict=True)) or [()] * len(answer.columns)
     errors = {text: cell for one in source.files() for text, cell in one.errors.items()}
     found, ours = Found(sheet), {}
@@ -59,10 +61,9 @@ def found_in(
         elif name in ours:
             remarks.faults.append(sheet.fault(f"the query has two columns named {name!r}"))
         elif not name.startswith("_"):
-            ours[name], found.header[name] = _cells(values[index], errors), spot
-            if bool in set(map(type, ours[name])):
-                ours[name] = [as_typed(cell, axes.shapes.get(name)) for cell in ours[name]]
-            cells.units.setdefault(name, remarks.unit(unit, axes.shapes.get(name), spot))
+            shape = axes.shapes.get(name)
+            ours[name], found.header[name] = _cells(values[index], shape, errors), spot
+            cells.units.setdefault(name, remarks.unit(unit, shape, spot))
     records = zip(*ours.values(), strict=True) if ours else [()] * len(rows)
     found.rows = [dict(zip(ours, record, strict=True)) for record in records]
     for name in (name for name, own in ours.items() if None in own):
@@ -72,7 +73,9 @@ def found_in(
     return found
 
 
-def _cells(values: Sequence[Any], errors: Mapping[str, BadCell]) -> Sequence[Any]:
+def _cells(
+    values: Sequence[Any], shape: Shape | None, errors: Mapping[str, BadCell]
+) -> Sequence[Any]:
     types = set(map(type, values))
     if errors and str in types:
         values = [errors.get(value, value) if type(value) is str else value for value in values]
@@ -81,17 +84,20 @@ def _cells(values: Sequence[Any], errors: Mapping[str, BadCell]) -> Sequence[Any
         if all(when.time() == time() for when in moments.values()):
             moments = {value: when.date() for value, when in moments.items()}
         return list(map(moments.get, values))
-    return values if types <= _PLAIN else list(map(_cell, values))
+    return values if types <= _PLAIN else [_cell(value, shape) for value in values]
 
 
-def _cell(value: object) -> object:
+def _cell(value: object, shape: Shape | None) -> object:
     if isinstance(value, Decimal):
         return float(value)
     if isinstance(value, float):
         return value if math.isfinite(value) else BadCell(f"is {value}; was it divided by 0?")
-    if value is None or isinstance(value, list):
-        return value
-    return BadCell(f"is of a type that no column takes: {_shown(value)}")
+    if value is None or isinstance(value, bool):
+        return as_typed(value, shape)
+    if isinstance(value, list) and shape and shape.kind == "other":
+        return json.dumps(value, default=str)
+    advice = "; unnest makes a row of each of a list's items" * isinstance(value, list)
+    return BadCell(f"cannot take {_shown(value)}{advice}")
 
 
 def _shown(cell: object) -> str:
