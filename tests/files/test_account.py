@@ -86,6 +86,9 @@ def test_zero_is_skipped_in_any_notation(tmp_path):
         "Plum,North,100,5|Plum,West,20,6|Plum Total,,120,|Pear,South,50,5|Summe Pear,,50,",
         "Plum,North,100,5|Plum,West,20,6|Plum,,120,|Pear,South,50,5|Pear,,50,|,,170,",
         "Plum (2),,120,|Plum,North,100,5|Plum,West,20,6|Pear (1),,50,|Pear,South,50,5",
+        "Plum,North,100,5|Plum,West,20,6|Subtotal site 1,,120,|Pear,South,50,5|Report total,,170,",
+        "Plum,North,100 kg,5|Plum,West,20 kg,6|Pear,South,50 kg,5|Total,-,170 kg,-",
+        "Plum,,120,|Plum,North,100,5|Plum,West,20,6|Pear,,50,|Pear,South,50,5",
         "합계,,170,|Plum,North,100,5|Plum,West,20,6|Pear,South,50,5",
     ],
 )

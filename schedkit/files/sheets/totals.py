@@ -3,7 +3,7 @@
 import functools
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from itertools import accumulate
 
 from schedkit.core.moments import BadCell
@@ -12,7 +12,7 @@ from schedkit.dates import is_date
 from schedkit.files.formats.cells import Line, Sheet
 from schedkit.files.sheets.found import Remarks
 from schedkit.files.values.names import name_text
-from schedkit.files.values.numbers import readings
+from schedkit.files.values.numbers import readings, split_unit
 
 IGNORED_TOTALS = "is a row of totals, and ignored"
 QUANTITIES = ("quantity", "initial_stock")
@@ -27,11 +27,12 @@ _WORD = re.compile(
 )
 _PADDING = " :.-_=*()[]"
 _GROUP_HEADING = re.compile(r".*\(\d+\)")
-_TOLERANCE = 1e-4
+_TOLERANCE, _ROUNDING = 1e-4, 0.005
 
 
 def is_total(value: object) -> bool:
-    return isinstance(value, str) and _beside_the_word(value) == ""
+    """Whether it is such a label, and says nothing more."""
+    return isinstance(value, str) and bool(_WORD.search(value)) and _is_caption(value, set())
 
 
 def drop_totals(
@@ -46,9 +47,8 @@ def drop_totals(
     known = {index: shapes[name] for index, name in columns.items() if name in shapes}
     figures = {i for i, shape in known.items() if shape.kind == "number"}
     needed = {i for i, shape in known.items() if shape.required and i not in filled_down}
-    # Only quantities are ever summed without a label.
-    quantities = {i for i in known if columns[i] in QUANTITIES}
-    totals = total_rows(body, known, figures, needed - quantities if quantities else set())
+    has_quantities = any(columns[index] in QUANTITIES for index in known)
+    totals = total_rows(body, known, figures, needed, without_labels=has_quantities)
     for number in sorted(totals):
         remarks.doubts.append(sheet.fault(IGNORED_TOTALS, number))
     if totals:
@@ -57,22 +57,24 @@ def drop_totals(
 
 
 def total_rows(
-    body: Sequence[Line], read: Collection[int], figures: Collection[int], needed: set[int]
+    body: Sequence[Line],
+    read: Collection[int],
+    figures: Collection[int],
+    needed: Set[int] = frozenset(),
+    without_labels: bool = False,
 ) -> set[int]:
-    """Their numbers. One that lacks a `needed` cell is looked at even if it has no label."""
+    """Their numbers. `without_labels`, any row that lacks a `needed` cell is looked at."""
     labels = {
         text
         for index in read
         for text in {line.cells.get(index) for line in body}
         if type(text) is str and _WORD.search(text)
     }
-    if not labels and not needed:
-        return set()
     suspects = [
         position
-        for position, line in enumerate(body)
-        if not needed <= line.cells.keys()
-        or (labels and not labels.isdisjoint(line.cells.values()))
+        for position, (_, cells) in enumerate(body if labels or without_labels else ())
+        if (without_labels and not needed <= cells.keys())
+        or (labels and not labels.isdisjoint(cells.values()))
     ]
     sums = _Sums(body, suspects)
 
@@ -81,28 +83,21 @@ def total_rows(
         summed = {i for i in cells if i in figures and sums.adds_up(position, i)}
         rest = {i: cell for i, cell in cells.items() if i not in summed}
         is_labelled = not labels.isdisjoint(rest.values())
-        if not summed or not (is_labelled or not any(map(is_date, rest.values()))):
+        if not summed or (not is_labelled and any(map(is_date, rest.values()))):
             return False
-        above = sums.row_above(position)
-        return all(_is_caption(cell, above.get(i), above) for i, cell in rest.items())
+        if is_labelled and not needed <= cells.keys():  # It could not be read in any case.
+            return True
+        near = {name_text(c).strip(_PADDING) for row in sums.beside(position) for c in row.values()}
+        return all(_is_caption(cell, near) for cell in rest.values())
 
     return {body[position].number for position in suspects if is_one(position)}
 
 
-def _beside_the_word(text: str) -> str | None:
-    """What a label says besides `Total`. None if it is no label."""
-    return _WORD.sub("", text).strip(_PADDING) if _WORD.search(text) else None
-
-
-def _is_caption(cell: object, over: object, above: Mapping[int, object]) -> bool:
+def _is_caption(cell: object, near: Set[str]) -> bool:
     """Whether it only says what is summed: `Total`, `Plum`, `Plum total` or `Plum (2)`."""
-    if cell == over:
-        return True
-    if not isinstance(cell, str):
-        return False
-    if (subject := _beside_the_word(cell)) is None:
-        return bool(_GROUP_HEADING.fullmatch(cell.strip()))
-    return not subject or subject in (name_text(one).strip(_PADDING) for one in above.values())
+    text = name_text(cell)
+    subject = _WORD.sub("", text).strip(_PADDING)
+    return not subject or subject in near or bool(_GROUP_HEADING.fullmatch(text))
 
 
 class _Sums:
@@ -111,25 +106,23 @@ class _Sums:
     def __init__(self, body: Sequence[Line], suspects: Sequence[int]) -> None:
         self._body, self._suspects = body, set(suspects)
         self._running: dict[tuple[int, str], tuple[list[float], list[float]]] = {}
-        self._above: dict[int, int] = {}
-        for position in suspects:
-            self._above[position] = self._above.get(position - 1, position - 1)
+        self._ordinary = sorted(set(range(len(body))) - self._suspects) if suspects else []
 
-    def row_above(self, position: int) -> Mapping[int, object]:
-        """The nearest ordinary one."""
-        above = self._above[position]
-        return self._body[above].cells if above >= 0 else {}
+    def beside(self, position: int) -> list[Mapping[int, object]]:
+        """The nearest ordinary rows above and below."""
+        below = bisect_left(self._ordinary, position)
+        return [self._body[at].cells for at in self._ordinary[max(below - 1, 0) : below + 1]]
 
     def adds_up(self, position: int, index: int) -> bool:
         cell = self._body[position].cells[index]
-        if len(self._suspects) == len(self._body):
+        if not self._ordinary:
             return False
         if isinstance(cell, BadCell):  # A sum that was never calculated.
             return True
         for mark in ".,":
             if (total := _figure(cell, mark)) is not None:
                 before, at_bounds = self._prefixes(index, mark)
-                slack = _TOLERANCE * abs(total)
+                slack = max(_TOLERANCE * abs(total), _ROUNDING * bool(total % 1))
                 for bound in (before[position] - total, before[position] + total):
                     nearest = bisect_left(at_bounds, bound - slack)
                     if nearest < len(at_bounds) and at_bounds[nearest] <= bound + slack:
@@ -152,5 +145,5 @@ class _Sums:
 
 def _figure(cell: object, mark: str) -> float | None:
     if isinstance(cell, str):
-        cell = readings(cell).get(mark)
+        cell = readings(split_unit(cell)[0]).get(mark)
     return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e300 else None

@@ -121,7 +121,7 @@ class SourceReader:
             self._heading.append(body.pop(0))
             account.total -= 1
         columns = self._heading[0].cells.keys() | {0}
-        totals = total_rows(body, columns, columns, set())
+        totals = total_rows(body, columns, columns)
         self._remarks.doubts += (sheet.fault(IGNORED_TOTALS, number) for number in sorted(totals))
         account.leave_out("totals", len(totals))
         body = [line for line in body if line.number not in totals]
