@@ -164,6 +164,26 @@ def test_an_unknown_language_gives_a_skeleton_with_the_headers(tmp_path):
     assert '#   "Tuote": "Kuppi", "Vati" (as in "nopeudet.csv")\n' in text
 
 
+@pytest.mark.parametrize(
+    ("header", "last", "form"),
+    [
+        ("yyyymm", 202705, "%Y%m"),
+        ("Period", 202705, "%Y%m"),
+        ("Week", 202705, "%Y%V"),
+        ("Period", 202713, "%Y%V"),
+    ],
+)
+def test_six_figures_are_months_unless_something_says_weeks(tmp_path, header, last, form):
+    orders = f"orders|Order,Item,Qty,{header}|A,Gate,1,202703|B,Gate,1,{last}"
+    assert tomllib.loads(draft(tmp_path, orders, ROUTES).text)["orders"]["formats"]["due"] == form
+
+
+def test_samples_are_rounded_but_codes_are_not(tmp_path):
+    text = draft(tmp_path, "x|a,b|0.333333333333333,1234567890123|12345.678901234,10.250").text
+    assert '"a": "0.3333", "12346"' in text
+    assert '"b": "1234567890123", "10.250"' in text
+
+
 def test_a_file_that_cannot_be_read_does_not_stop_the_draft(tmp_path):
     (tmp_path / "broken.xlsx").write_bytes(b"<html>")
     assert any("broken.xlsx" in doubt for doubt in draft(tmp_path, ORDERS, ROUTES).doubts)

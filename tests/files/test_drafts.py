@@ -1,6 +1,7 @@
 """`schedkit link` on exports as plants have them. The clean files say what must come out."""
 
 import re
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,7 @@ def content(problem):
 
 
 def drafted(folder, edits=(), **options):
-    text = draft_links([folder / "exports"], folder, **options).text
+    text = draft_links([folder / "exports"], folder, today=date(2026, 1, 1), **options).text
     for key, value in dict(edits).items():
         text, count = re.subn(f"(?m)^{key} = .*", f"{key.removeprefix('# ')} = {value}", text)
         assert count == 1
@@ -83,7 +84,7 @@ def test_headers_that_say_nothing_are_matched_by_their_cells(tmp_path):
     )
     text = drafted(tmp_path).read_text()
     assert 'columns.product = "F1"  # check: a guess' in text
-    assert 'formats.due = "%Y%V"  # check: or "%Y%m"' in text
+    assert 'formats.due = "%Y%m"  # check: or "%Y%V"' in text
 
 
 def test_what_is_missing_is_named(tmp_path):

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable
 from datetime import date
+from itertools import islice
 from typing import NamedTuple
 
 from schedkit.dates import date_text
@@ -61,5 +62,11 @@ def either(texts: Iterable[str]) -> str:
 
 
 def samples(texts: Iterable[str]) -> str:
-    short = [t if len(t) <= _LONGEST_SAMPLE else f"{t[:_LONGEST_SAMPLE]}…" for t in list(texts)[:2]]
-    return few(short) or "empty"
+    return few(map(_short, islice(texts, 2))) or "empty"
+
+
+def _short(text: str) -> str:
+    if re.fullmatch(r"-?\d+\.\d{7,}(e-?\d+)?", text):  # Computed, and not typed.
+        number = float(text)
+        text = f"{number:.4g}" if abs(number) < 1000 else f"{number:.0f}"
+    return text if len(text) <= _LONGEST_SAMPLE else f"{text[:_LONGEST_SAMPLE]}…"

@@ -9,7 +9,7 @@ from schedkit.core.schema import tables_of
 from schedkit.files.drafting.candidates import begin, weigh
 from schedkit.files.drafting.columns import pick_columns
 from schedkit.files.drafting.contents import Contents, overlap
-from schedkit.files.drafting.dates import dates_in
+from schedkit.files.drafting.dates import is_period
 from schedkit.files.drafting.headings import Fit, fit, meanings
 from schedkit.files.drafting.lines import either, few, setting
 from schedkit.files.drafting.match import Filter, Match, Matrix, Pick
@@ -76,7 +76,7 @@ def _labels(match: Match, axis: str, axes: Axes) -> list[Profile]:
     figures = [column for column in figures if not is_total(column.heading)]
     if match.shapes[axis].column.moment:
         labels = [c for c in figures if kind_of(c.heading) in ("date", "week")]
-        labels = labels or [c for c in figures if c.header.isdigit() and dates_in([c.header]).dates]
+        labels = labels or [c for c in figures if is_period(c.header)]
     elif axis.startswith("from_") or not match.shapes[axis].column.source:
         labels = []
     elif overlap({c.header.casefold() for c in figures}, first.names) != axis.startswith("to_"):

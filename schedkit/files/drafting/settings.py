@@ -6,8 +6,7 @@ from datetime import date, timedelta
 
 from schedkit.core.problem import Problem
 from schedkit.core.schema import shapes_of
-from schedkit.dates import Stretch
-from schedkit.files.drafting.dates import dates_in, moments
+from schedkit.files.drafting.dates import DUE, last_day, moments
 from schedkit.files.drafting.lines import Line, setting
 from schedkit.files.drafting.match import Match
 from schedkit.files.drafting.survey import Source
@@ -17,7 +16,6 @@ from schedkit.files.values.numbers import readings
 from schedkit.files.values.units import Marked, named
 
 _WEEKS_AHEAD = 8
-_DUE = ("due", "day")
 
 
 def holds_settings(source: Source, model: type[Problem]) -> bool:
@@ -49,25 +47,23 @@ def setting_lines(
 def _guesses(matches: Sequence[Match], today: date) -> Iterator[tuple[str, object, str]]:
     """The name, the value and a check. The first for each name counts."""
     # Orders that are commented out need their dates too, once they are put in.
-    ordered = [match for match in matches if match.is_live]
-    if not any(name in _DUE for match in ordered for name, _ in moments(match)):
-        ordered = list(matches)
-    columns = [(name, cells) for match in ordered for name, cells in moments(match)]
-    due = [cells for name, cells in columns if name in _DUE]
-    if dates := [when for cells in due for when in dates_in(cells, today).dates]:
+    tables = [match for match in matches if match.is_live]
+    if not any(own.name in DUE for match in tables for own in moments(match, today)):
+        tables = list(matches)
+    columns = [own for match in tables for own in moments(match, today)]
+    due = [own for own in columns if own.name in DUE]
+    if dates := [when for own in due for when in own.dates]:
         yield from _span(dates, today)
-    elif hours := [n for cells in due for cell in cells for n in readings(str(cell)).values()]:
+    elif hours := [n for own in due for cell in own.cells for n in readings(str(cell)).values()]:
         yield "horizon", max(hours), "the last due time, in hours"
-    has_clock = any(p.column.kind == "clock" for m in ordered for p in m.picks.values())
-    if has_clock or any(dates_in(cells, today).dates for _, cells in columns):
+    has_clock = any(p.column.kind == "clock" for m in tables for p in m.picks.values())
+    if has_clock or any(own.dates for own in columns):
         yield "start_date", "today", "or a date; dates and times of day count from it"
 
 
 def _span(dates: Sequence[date], today: date) -> Iterator[tuple[str, object, str]]:
     first = min(date.fromordinal(one.toordinal()) for one in dates)
-    last = max(
-        one.last if isinstance(one, Stretch) else date.fromordinal(one.toordinal()) for one in dates
-    )
+    last = last_day(dates)
     if first - timedelta(weeks=_WEEKS_AHEAD) <= today <= last:
         hours = 168 * math.ceil(((last - today).days + 1) / 7)
         yield "start_date", "today", 'or a date; "today 06:00" gives the hour'
