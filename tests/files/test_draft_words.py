@@ -122,11 +122,54 @@ def test_a_sheet_that_only_looks_like_a_table_stays_out(tmp_path, export):
         ("routes|Item,Step,Machine,Rate (pcs/h),Yield|Gate,1,Saw,30,0.9", "Yield"),
         ("routes|Item,Step,Machine,Rate (pcs/h),Setup time|Gate,1,Saw,30,long", "Setup time"),
         ("routes|Item,Way,Step,Machine,Rate|Gate,A,1,P,3|Gate,A,2,Q,3|Gate,B,1,R,3", '"Way"'),
+        ("routes|Item,Step,Machine,Rate,Run time (h)|Gate,1,Saw,65,2", "price"),
         ("routes|Item,Step,Machine,Rate (m/min)|Gate,1,Saw,30", "count m"),
     ],
 )
 def test_what_could_change_the_plan_has_a_check(tmp_path, routes, word):
     assert any(word in doubt for doubt in draft(tmp_path, ORDERS, routes).doubts)
+
+
+BOOK = "Order,Item,Qty,Due date|A,Gate,5,2027-03-04"
+STOP = "2027-03-01 06:00,2027-03-01 10:00"
+
+
+@pytest.mark.parametrize(
+    ("table", "export"),
+    [
+        ("orders", "deliveries|Order,Item,Qty,Delivery date|A,Gate,5,2025-03-04"),
+        ("orders", "sales|Order,Item,Qty,Ship date|A,Gate,5,2025-03-04"),
+        ("orders", "demand|Item,Qty,Date|Gate,5,2025-03-04"),
+        ("orders", "list|Order,Item,Qty,Due date,Rejects|A,Gate,5,2027-03-04,2"),
+        ("orders", f"material requirements|{BOOK}"),
+        ("orders", "orders|Order,Item,Scrap qty,Due date|A,Gate,5,2027-03-04"),
+        ("orders", "list|Order,Item,Qty|A,Gate,5"),
+        ("routes", f"operations|Item,Step,Machine,Start,End,Hours|Gate,1,Saw,{STOP},4"),
+        ("routes", "run|Item,Step,Machine,Hours,Date|Gate,1,Saw,4,2025-03-04"),
+        ("routes", "routes|Order,Item,Step,Machine,Hours|A,Gate,1,Saw,4|B,Gate,2,Saw,4"),
+        ("products", "stock|Item,Stock value|Gate,500"),
+        ("products", "stock|Item,Inventory ($)|Gate,500"),
+        ("products", "stock|Item,Inventory|Gate,€500"),
+        ("downtime", f"stops|Machine,Item,Start,End|Saw,Gate,{STOP}"),
+        ("downtime", "stops|Date,Machine,Minutes|2027-03-01,Saw,20"),
+        ("downtime", "holidays|Employee,From,To|Al,2027-03-01,2027-03-05"),
+        ("shifts", "shifts|Employee,Days,Start,End|Al,Mon-Fri,06:00,14:00"),
+    ],
+)
+def test_a_table_that_is_not_certain_is_not_live(tmp_path, table, export):
+    others = (other for other in (ORDERS, ROUTES) if not other.startswith(table))
+    assert table not in tomllib.loads(draft(tmp_path, *others, export).text)
+
+
+@pytest.mark.parametrize("name", ["sales", "list"])
+def test_dates_still_to_come_mark_an_order_book(tmp_path, name):
+    assert "\n[orders]\n" in draft(tmp_path, ROUTES, f"{name}|{BOOK}").text
+
+
+def test_places_in_a_queue_are_not_steps_of_one_product(tmp_path):
+    rows = "A,Gate,1,Saw,1,2|B,Gate,1,Saw,2,2"
+    draft(tmp_path, f"work list|Order,Item,Qty,Machine,Sequence,Hours|{rows}")
+    assert len({route.product for route in schedkit.read(tmp_path / "plant.toml").routes}) == 2
 
 
 def test_a_table_that_is_commented_out_is_ready_to_be_put_in(tmp_path):
@@ -148,7 +191,7 @@ def test_a_query_keeps_the_units_and_the_zeros_that_mean_none(tmp_path):
 
 
 def test_quotes_in_headers_and_values_stay_text_in_a_query(tmp_path):
-    orders = 'orders|Item,"Qty """"""net"" \\",Status|Gate,120,it\'s open|Gate,7,Closed'
+    orders = 'orders|Item,"Qty """"""#"" \\",Status|Gate,120,it\'s open|Gate,7,Closed'
     draft(tmp_path, orders, ROUTES)
     assert [order.quantity for order in schedkit.read(tmp_path / "plant.toml").orders] == [120]
 

@@ -110,7 +110,7 @@ def test_an_unknown_code_page_is_left_as_a_choice(tmp_path):
 def test_odd_headers_and_values_stay_text_in_the_draft(tmp_path):
     exports(
         tmp_path,
-        rates='line,item,"speed ""net""\n(kg/h)"\nKettle,Plum,100\n',
+        rates='line,item,"speed ""#""\n(kg/h)"\nKettle,Plum,100\n',
         orders='item,date,qty,Status\nPlum,2027-03-05,10,"a""\nb"\nPlum,2027-03-05,5,closed\n',
     )
     assert [order.quantity for order in schedkit.read(drafted(tmp_path)).orders] == [10]

@@ -56,18 +56,19 @@ def draft_links(
     today: date | None = None,
 ) -> Drafted:
     """For a TOML file in `folder`."""
+    today = today or date.today()
     surveyed = survey(paths, encoding)
     sources, contents = surveyed.sources, Contents(surveyed.sources)
     check_given(where or {}, sources)
     plugins = [registry().plugin(problem)] if problem else registry().problems.values()
-    proposals = [Proposal(plugin.problem, contents, where or {}) for plugin in plugins]
+    proposals = [Proposal(plugin.problem, contents, where or {}, today) for plugin in plugins]
     best, *others = sorted(proposals, key=_rank, reverse=True)
     check = _problem_check(best, others)
     best.matches += [part for match in best.live() for part in overdue_part(match)]
     for match in best.matches:
         add_cautions(match)
     join_tables(best)
-    lines = list(Document(best, contents, folder, today or date.today()).lines(check))
+    lines = list(Document(best, contents, folder, today).lines(check))
     lines += [Line("", f"not read: {few([str(error)])}") for error in surveyed.unread.values()]
     used = {match.source for match in best.live()}
     unused = [str(s) for s in sources if s not in used and not holds_settings(s, best.model)]
@@ -75,11 +76,12 @@ def draft_links(
     return Drafted(lines, best.model.kind, list(_found(best)), unused, inputs)
 
 
-def _rank(proposal: Proposal) -> tuple[bool, bool, float, int]:
-    """With nothing to go by, the problem with the most tables is the most general."""
+def _rank(proposal: Proposal) -> tuple[bool, int, float, int]:
+    """With little to go by, the problem with the most tables is the most general."""
+    found = {match.table for match in proposal.matches if not match.missing}
     score = proposal.score if proposal.is_complete else round(2 * proposal.score) / 2
-    score *= bool(proposal.matches)
-    return proposal.is_complete, bool(proposal.matches), score, len(tables_of(proposal.model))
+    main = 0 if proposal.is_complete else bool(found) + len(found.intersection(proposal.main))
+    return proposal.is_complete, main, score if found else 0, len(tables_of(proposal.model))
 
 
 def _problem_check(best: Proposal, others: Sequence[Proposal]) -> str:

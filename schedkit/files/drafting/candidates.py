@@ -1,19 +1,22 @@
 """The tables that each export may be, and the doubts about each.
 
 Three things speak for a table: the title, the headers, and names that recur in another sheet.
-It is certain with two of them, if nothing speaks against it.
+It is certain with two of them, if nothing speaks against it. Any doubt comments it out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from schedkit.core.problem import Problem
 from schedkit.core.schema import tables_of
 from schedkit.core.tables import name_tables
+from schedkit.files.drafting.cautions import may_matter
 from schedkit.files.drafting.columns import pick_columns
 from schedkit.files.drafting.contents import Contents
+from schedkit.files.drafting.dates import DUE, last_day, moments
 from schedkit.files.drafting.headings import Fit, titled
 from schedkit.files.drafting.keys import name_by_order, number_orders
-from schedkit.files.drafting.lines import toml_value
+from schedkit.files.drafting.lines import few
 from schedkit.files.drafting.match import Match
 from schedkit.files.drafting.survey import Source
 
@@ -28,18 +31,13 @@ def begin(model: type[Problem], source: Source, table: str) -> Match:
     title, about = next(((title, about) for title, about in told if about), ("", set[str]()))
     signature, match.about = match.signature, about
     match.is_titled = not about.isdisjoint((table, *signature.titles))
-    if not match.is_titled and about.intersection(signature.hints):
-        match.is_titled, match.check = (
-            True,
-            f"{toml_value(title)} may also be a record of the past",
-        )
     against = [title] if about.intersection(signature.unless) else []
     for column in source.columns:
-        is_telling = column.kind == "text" or len(column.names) > 1
+        is_telling = column.kind in ("text", "date") or len(column.names) > 1
         if is_telling and any(map(column.means, signature.without)):
             against.append(column.header)
     if against:
-        match.doubts.append(f"{toml_value(against[0])} suggests that it is something else")
+        match.doubts.append(f"{few(against[:1])} suggests that it is something else")
     return match
 
 
@@ -64,16 +62,41 @@ def weigh(match: Match, contents: Contents) -> None:
         match.doubts.append(f"no header was found for {' or '.join(match.missing)}")
     if not match.is_live:
         return
-    signature, is_sure = match.signature, _has_sure_headers(match)
+    signature, picks = match.signature, match.picks.values()
     # A calendar has no names to share, so its title must do.
     is_calendar = signature.titled and "start" in match.picks
-    signs = match.is_titled + is_sure + (is_calendar or _shares_names(match, contents))
+    is_shared = is_calendar or _shares_names(match, contents)
+    signs = match.is_titled + _has_sure_headers(match) + is_shared
+    # Rates may stand in a sheet called `Lines`, after what they are about.
+    subjects = {shape.column.source for shape in match.shapes.values()}
+    is_named = match.is_titled or not subjects.isdisjoint(match.about)
     if signs < 2 or signature.offered or (signature.titled and not match.is_titled):
         match.doubts.append("it may be something else")
-    elif not match.is_titled and len(match.picks) <= _FEW_HEADERS:
-        match.check = "only a few headers tell what it holds"
-    elif not is_sure and not match.matrix and not is_calendar:
-        match.check = "its name tells what it holds, but not all of its headers do"
+    elif not is_named and len(picks) <= _FEW_HEADERS:
+        match.doubts.append("only a few headers tell what it holds")
+    elif weak := [p.column.label for p in picks if p.fit < Fit.MAYBE and not p.is_backed]:
+        match.doubts.append(f"it rests on a guess at {few(weak)}")
+
+
+def doubt_history(match: Match, today: date) -> None:
+    """What was sold or made has the headers of an order book, but no date still to come."""
+    is_order_book = match.is_titled and "sales" not in match.about
+    has_due = any(pick.is_sure for name, pick in match.picks.items() if name in DUE)
+    if not match.is_live or (is_order_book and (has_due or _has_sure_headers(match))):
+        return
+    dates = [when for own in moments(match, today) if own.name in DUE for when in own.dates]
+    if dates and last_day(dates) < today:
+        match.doubts.append("all its dates have passed, so it may be a record of the past")
+
+
+def doubt_untitled(match: Match, readings: Sequence[Match]) -> None:
+    """With no title for it, all else must be explained by the sheet's live `readings`."""
+    if match.is_titled:
+        return
+    used = {column for reading in readings for column in reading.used()}
+    rest = (column for column in match.free() if column not in used and column.kind != "text")
+    if telling := [column.label for column in rest if may_matter(column, match)]:
+        match.doubts.append(f"its name does not tell what it holds, and it also has {few(telling)}")
 
 
 def _shares_names(match: Match, contents: Contents) -> bool:
@@ -93,9 +116,7 @@ def _has_sure_headers(match: Match) -> bool:
     sure = {
         name
         for name, pick in match.picks.items()
-        if pick.is_sure
-        or pick.meaning == "row"
-        or (pick.fit == Fit.MAYBE and pick.is_backed and name in confirmed)
+        if pick.is_sure or (pick.fit == Fit.MAYBE and pick.is_backed and name in confirmed)
     }
     if match.matrix:
         is_dated = match.shapes[match.matrix.axis].column.moment
@@ -105,7 +126,8 @@ def _has_sure_headers(match: Match) -> bool:
 
 def _take_whole_days(match: Match) -> None:
     start = match.picks.get("start")
-    if match.missing == ["end"] and start and start.column.kind == "date":
+    has_length = any(column.means("run_time", Fit.PART) for column in match.free())
+    if match.missing == ["end"] and start and start.column.kind == "date" and not has_length:
         match.missing = []
         start.checks.append("each row is taken for a whole day off")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from schedkit.files.drafting.headings import Fit, meanings
+from schedkit.files.drafting.headings import Fit, meanings, split_unit
 from schedkit.files.drafting.lines import Line, few, setting
 from schedkit.files.drafting.match import Match
 from schedkit.files.drafting.stated_units import unit_columns
@@ -21,12 +21,12 @@ def left_out(match: Match, unused: Sequence[Profile]) -> list[Line]:
     offered = [pick.column for pick in match.offers.values()]
     told = " ".join(check for pick in match.picks.values() for check in pick.checks)
     untold = (c for c in unused if c not in offered and few([c.label]) not in told)
-    telling = [column for column in untold if _may_matter(column, match)]
+    telling = [column for column in untold if may_matter(column, match)]
     check = f"not used, but may change the plan: {few(column.label for column in telling)}"
     return [Line("", check)] if telling else []
 
 
-def _may_matter(column: Profile, match: Match) -> bool:
+def may_matter(column: Profile, match: Match) -> bool:
     if column.is_harmless() or column.names <= {"0"}:
         return False
     if column.kind != "text":
@@ -57,6 +57,8 @@ def _run_time(match: Match) -> None:
     if hours and hours.meaning == "run_time":
         if rate:
             hours.checks.append("it is added to the time that the rate gives")
+            if not split_unit(rate.column.header)[1]:
+                rate.checks.append("beside a run time, it may be a price for each hour")
         elif unit_columns(match, "hours", ""):
             # ERPs that keep a unit beside a run time state it for a base quantity.
             rate = picks["rate"] = picks.pop("hours")
@@ -67,7 +69,7 @@ def _run_time(match: Match) -> None:
                 "taken as the time for a whole order; for each piece: columns.rate, "
                 'with a unit such as units.rate = "min/unit"'
             )
-    if rate and rate.meaning == "piece_time" and not rate.is_sure:
+    elif rate and rate.meaning == "piece_time" and not rate.is_sure:
         rate.checks.append("taken as the time for each piece")
 
 

@@ -8,8 +8,9 @@ from schedkit.files.drafting.contents import Contents
 from schedkit.files.drafting.headings import Fit, fit, meanings
 from schedkit.files.drafting.lines import either
 from schedkit.files.drafting.match import Match, Pick
-from schedkit.files.drafting.stated_units import suits
+from schedkit.files.drafting.stated_units import has_currency, suits
 from schedkit.files.drafting.survey import Profile
+from schedkit.files.drafting.vocabulary import singular
 
 # Other meanings that can fill a column.
 _STAND_INS = {"quantity": "open_quantity", "rate": "piece_time", "hours": "run_time"}
@@ -98,7 +99,7 @@ def _options(
         else:
             is_backed = sure >= Fit.NAMED or (column.kind == "date" and sure > Fit.NONE)
             is_backed &= column.kind != "text"  # A step's number is better than its name.
-        if sure and suits(column.header, meaning, shape):
+        if sure and suits(column.header, meaning, shape) and not _is_money(column, shape):
             yield _Option(name, column, meaning, sure, is_backed)
 
 
@@ -112,7 +113,7 @@ def _as_names(match: Match, name: str, column: Profile, contents: Contents) -> t
     elif column.means("group", Fit.MAYBE) and "group" in match.shapes:
         is_backed = name == "group" and contents.is_headed_as(source, column, "machine")
     elif match.shapes[name].required or name in match.row_type.key:
-        thing = name.rpartition("_")[2]  # `from_product` holds products, like `product`.
+        thing = singular(match.shapes[name].column.source or "") or name  # A material is a product.
         is_backed = contents.is_headed_as(source, column, thing)
         if is_backed and thing == name and meanings(column.header).keys() <= {"identifier"}:
             sure = max(sure, Fit.PART)
@@ -123,6 +124,11 @@ def _as_names(match: Match, name: str, column: Profile, contents: Contents) -> t
     # `Item weight` holds no items.
     is_figure = column.kind == "number" and not contents.elsewhere(source, column)
     return Fit.NONE if sure <= Fit.PART and is_figure else sure, is_backed
+
+
+def _is_money(column: Profile, shape: Shape) -> bool:
+    """Whether cells such as `$500` stand where a quantity is wanted."""
+    return shape.column.unit == "units" and has_currency("".join(column.names))
 
 
 def _holds(column: Profile, name: str, shape: Shape) -> bool:

@@ -51,7 +51,7 @@ class Document:
     def _table(self, match: Match, heading: str, source: str) -> Iterator[Line]:
         if match.is_query:
             yield from (_BLANK, *source_lines(match, source, self._folder))
-        yield from (_BLANK, Line(heading, "; ".join(match.doubts) or match.check))
+        yield from (_BLANK, Line(heading, "; ".join(match.doubts)))
         if match.is_query:
             yield from query_lines(match, source, self._today)
         else:

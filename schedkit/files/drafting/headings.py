@@ -134,8 +134,8 @@ def _with_unit(found: dict[str, Fit], unit: str, has_words: bool) -> dict[str, F
     is_plain = not has_words or any(
         found.get(name, Fit.NONE) >= Fit.MAYBE for name in ("rate", "run_time", "piece_time")
     )
-    if above == {"time"} and "time" not in below and is_plain:
-        return {"piece_time": Fit.SURE}
+    if above == {"time"} and "time" not in below:
+        return {"piece_time": Fit.SURE} if is_plain else found or {"piece_time": Fit.PART}
     if not above and below == {"time"} and found.get("quantity") == Fit.SURE:
         return {"rate": Fit.MAYBE}
     if above and "time" not in above and below == {"time"}:

@@ -100,7 +100,6 @@ def _completions(proposal: Proposal, table: str) -> Iterator[Match]:
                     source=match.source,
                     picks={own[0].row_type.key[0]: key},
                     offers={},
-                    check="",
                     file_check="",
                     filters=match.filters,
                     fill_down=match.fill_down,

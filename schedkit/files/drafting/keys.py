@@ -1,5 +1,6 @@
 """Keeps apart the rows of an export that a table's key would make one."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from schedkit.files.drafting.headings import Fit
@@ -42,15 +43,26 @@ def keep_apart(match: Match, is_work_list: bool) -> None:
 
 
 def route_each_order(routes: Match, orders: Match) -> None:
-    """Where a work list gives each order its own times, each order needs its own route."""
+    """Where a work list gives each order its own steps or times, each order needs its own route."""
     order, product = orders.picks["order"], routes.picks["product"]
+    numbers = (column for column in routes.free() if column.means("order"))
     if product.meaning == "order":
         check = "the routes are given by order, so each order is a product"
         orders.picks["product"] = Pick(order.column, checks=[check])
-    elif routes.source is orders.source and _disagree(routes):
+    elif routes.source is orders.source and _differ_by_order(routes, order.column):
         for pick in (product, orders.picks["product"]):
             pick.joined = [order.column]
-            pick.checks.append("orders of one product differ in their times, so each has its route")
+            pick.checks.append("orders of one product differ in their steps, so each has its route")
+    elif own := [column.label for column in numbers if _differ_by_order(routes, column)]:
+        routes.doubts.append(f"the steps of a product differ by {few(own)}")
+
+
+def _differ_by_order(routes: Match, order: Profile) -> bool:
+    columns = [order, routes.picks["product"].column, *(p.column for p in routes.picks.values())]
+    steps = defaultdict(set)
+    for row in routes.rows(columns):
+        steps[row[:2]].add(row[1:])
+    return len(set(map(frozenset, steps.values()))) > len({product for _, product in steps})
 
 
 def _order_steps(match: Match) -> None:

@@ -67,8 +67,6 @@ class Match:
     """Whether the sheet holds several matrices, which are read by their titles."""
     doubts: list[str] = field(default_factory=list)
     """Why it is not certain, and so commented out."""
-    check: str = ""
-    """A lesser doubt, with which it is still live."""
     file_check: str = ""
     filters: list[Filter] = field(default_factory=list)
     fill_down: list[Profile] = field(default_factory=list)

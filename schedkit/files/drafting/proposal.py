@@ -1,12 +1,13 @@
 """The tables that the exports give for one problem, and how well that problem fits."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from schedkit.core.problem import Problem
 from schedkit.core.schema import tables_of
 from schedkit.core.tables import name_tables
 from schedkit.files.drafting import filters, keys
-from schedkit.files.drafting.candidates import lists
+from schedkit.files.drafting.candidates import doubt_history, doubt_untitled, lists
 from schedkit.files.drafting.contents import Contents
 from schedkit.files.drafting.headings import Fit
 from schedkit.files.drafting.lines import few
@@ -19,7 +20,9 @@ _MOST_DOUBTFUL = 3
 
 
 class Proposal:
-    def __init__(self, model: type[Problem], contents: Contents, where: filters.Given) -> None:
+    def __init__(
+        self, model: type[Problem], contents: Contents, where: filters.Given, today: date
+    ) -> None:
         self.model, self.sources, self._where = model, contents.sources, where
         self.main = [
             table
@@ -33,8 +36,12 @@ class Proposal:
         self._site = filters.shared_site([m for m in self.live() if m.table in self.main])
         for match in self.matches:
             self.filter_rows(match)
+            doubt_history(match, today)
         self._keep_rows_apart()
         self._share_sheets()
+        live = self.live()
+        for match in live:
+            doubt_untitled(match, [other for other in live if other.source is match.source])
         self.matches = [m for table in tables_of(model) for m in self._choose(table)]
 
     def filter_rows(self, match: Match) -> None:

@@ -11,7 +11,6 @@ from importlib import resources
 class Signature:
     needs: Sequence[Sequence[str]] = ()
     titles: Sequence[str] = ()
-    hints: Sequence[str] = ()
     unless: Sequence[str] = ()
     without: Sequence[str] = ()
     signs: Sequence[str] = ()

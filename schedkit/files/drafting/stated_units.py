@@ -1,5 +1,6 @@
 """The unit that an export states for a column: in its header, its cells, or another column."""
 
+import unicodedata
 from collections.abc import Sequence
 
 from schedkit.core.schema import Shape
@@ -20,11 +21,15 @@ def suits(header: str, meaning: str, shape: Shape) -> bool:
     above, below = _measures(split_unit(header)[1])
     if shape.column.unit not in ("units", "h", RATE):
         return True
-    if "money" in above or "%" in header:
+    if "money" in above or "%" in header or has_currency(header):
         return False
     if meaning in ("rate", "piece_time"):
         return "time" not in above & below
     return "time" not in above if shape.column.unit == "units" else "mass" not in above
+
+
+def has_currency(text: str) -> bool:
+    return any(unicodedata.category(sign) == "Sc" for sign in set(text))
 
 
 def unit_stated(texts: Sequence[str], meaning: str, shape: Shape) -> str:
