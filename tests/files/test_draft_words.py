@@ -172,6 +172,20 @@ def test_places_in_a_queue_are_not_steps_of_one_product(tmp_path):
     assert len({route.product for route in schedkit.read(tmp_path / "plant.toml").routes}) == 2
 
 
+def test_rows_that_look_alike_stay_apart_and_barred_ones_go(tmp_path):
+    draft(
+        tmp_path,
+        "orders|Order,Item,Qty,Deleted|A,Gate,1,no|A,Gate,2,no|B,Gate,4,yes",
+        "routes|Item,Operation,Machine,Time per piece,Time unit"
+        "|Gate,Cut,Saw,6,Minuten|Gate,Cut,Laser,3,Minuten|Gate,Join,Weld,2,Minuten",
+    )
+    plant = schedkit.read(tmp_path / "plant.toml")
+    assert [order.quantity for order in plant.orders] == [1, 2]
+    saw, laser, weld = plant.routes
+    assert saw.step == laser.step < weld.step
+    assert [route.rate for route in plant.routes] == pytest.approx([10, 20, 30])
+
+
 def test_a_table_that_is_commented_out_is_ready_to_be_put_in(tmp_path):
     text = draft(tmp_path, ORDERS, ROUTES, "orders 2|Item,Qty,Due date|Gate,5,2027-03-04").text
     live, commented = text.split("\n# Not used")[0].split("# [sources.")

@@ -24,6 +24,7 @@ from schedkit.files.drafting.survey import survey
 __all__ = ["Drafted", "draft_links"]
 
 _CLOSE = 1.25
+"""Scores that differ by less, about one header, do not decide between two problems."""
 
 
 @dataclass(frozen=True)

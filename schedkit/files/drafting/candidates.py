@@ -14,7 +14,7 @@ from schedkit.files.drafting.cautions import may_matter
 from schedkit.files.drafting.columns import pick_columns
 from schedkit.files.drafting.contents import Contents
 from schedkit.files.drafting.dates import DUE, last_day, moments
-from schedkit.files.drafting.headings import Fit, titled
+from schedkit.files.drafting.headings import Fit, topics_of
 from schedkit.files.drafting.keys import name_by_order, number_orders
 from schedkit.files.drafting.lines import few
 from schedkit.files.drafting.match import Match
@@ -23,15 +23,14 @@ from schedkit.files.drafting.survey import Source
 _FEW_HEADERS = 3
 
 
-def begin(model: type[Problem], source: Source, table: str) -> Match:
+def new_match(model: type[Problem], source: Source, table: str) -> Match:
     """With no columns yet, but with what its title says and what speaks against it."""
     match = Match(source, table, tables_of(model)[table])
     titles = (source.name, source.path.stem, *source.titles[:5])
-    told = ((title, titled(title, tables_of(model))) for title in titles)
-    title, about = next(((title, about) for title, about in told if about), ("", set[str]()))
-    signature, match.about = match.signature, about
-    match.is_titled = not about.isdisjoint((table, *signature.titles))
-    against = [title] if about.intersection(signature.unless) else []
+    title = next((title for title in titles if topics_of(title, tables_of(model))), "")
+    signature, match.topics = match.signature, topics_of(title, tables_of(model))
+    match.is_titled = not match.topics.isdisjoint((table, *signature.titles))
+    against = [] if match.topics.isdisjoint(signature.unless) else [title]
     for column in source.columns:
         is_telling = column.kind in ("text", "date") or len(column.names) > 1
         if is_telling and any(map(column.means, signature.without)):
@@ -41,11 +40,11 @@ def begin(model: type[Problem], source: Source, table: str) -> Match:
     return match
 
 
-def lists(model: type[Problem], contents: Contents) -> Iterator[Match]:
+def list_matches(model: type[Problem], contents: Contents) -> Iterator[Match]:
     """The sheets that have a header for each column."""
     for source in contents.sources:
         for table in tables_of(model):
-            match = begin(model, source, table)
+            match = new_match(model, source, table)
             pick_columns(match, list(match.shapes), source.columns, contents)
             name_by_order(match)
             number_orders(match)
@@ -53,24 +52,25 @@ def lists(model: type[Problem], contents: Contents) -> Iterator[Match]:
             if table in name_tables(model) and len(match.picks) == 1:
                 match.doubts.append("it adds nothing but names, unless a guess below is right")
             if _is_worth_showing(match, model):
-                weigh(match, contents)
+                add_doubts(match, contents)
                 yield match
 
 
-def weigh(match: Match, contents: Contents) -> None:
+def add_doubts(match: Match, contents: Contents) -> None:
+    """Where too little speaks for the table."""
     if match.missing:
         match.doubts.append(f"no header was found for {' or '.join(match.missing)}")
     if not match.is_live:
         return
     signature, picks = match.signature, match.picks.values()
     # A calendar has no names to share, so its title must do.
-    is_calendar = signature.titled and "start" in match.picks
+    is_calendar = signature.needs_title and "start" in match.picks
     is_shared = is_calendar or _shares_names(match, contents)
     signs = match.is_titled + _has_sure_headers(match) + is_shared
     # Rates may stand in a sheet called `Lines`, after what they are about.
     subjects = {shape.column.source for shape in match.shapes.values()}
-    is_named = match.is_titled or not subjects.isdisjoint(match.about)
-    if signs < 2 or signature.offered or (signature.titled and not match.is_titled):
+    is_named = match.is_titled or not subjects.isdisjoint(match.topics)
+    if signs < 2 or signature.never_certain or (signature.needs_title and not match.is_titled):
         match.doubts.append("it may be something else")
     elif not is_named and len(picks) <= _FEW_HEADERS:
         match.doubts.append("only a few headers tell what it holds")
@@ -80,7 +80,7 @@ def weigh(match: Match, contents: Contents) -> None:
 
 def doubt_history(match: Match, today: date) -> None:
     """What was sold or made has the headers of an order book, but no date still to come."""
-    is_order_book = match.is_titled and "sales" not in match.about
+    is_order_book = match.is_titled and "sales" not in match.topics
     has_due = any(pick.is_sure for name, pick in match.picks.items() if name in DUE)
     if not match.is_live or (is_order_book and (has_due or _has_sure_headers(match))):
         return
@@ -140,7 +140,12 @@ def _is_worth_showing(match: Match, model: type[Problem]) -> bool:
             return key is not None and match.is_titled and bool(match.offers)
         return match.is_titled or key.is_sure
     if match.is_titled:
-        return len(match.missing) <= (0 if match.signature.titled else min(1, len(picks)))
-    if match.signature.titled or match.signature.offered or match.doubts or match.missing:
+        return len(match.missing) <= (0 if match.signature.needs_title else min(1, len(picks)))
+    if (
+        match.signature.needs_title
+        or match.signature.never_certain
+        or match.doubts
+        or match.missing
+    ):
         return False
     return len(picks) > 2 and sum(pick.fit >= Fit.MAYBE for pick in picks.values()) > 1

@@ -42,7 +42,7 @@ def pick_columns(
     wanted = {max(own, key=lambda option: option.fit).name for own in found if own}
     # Of a rate and a time, one is enough. Other columns that a table needs are no alternatives.
     wanted |= {option.name for own in found for option in own} - {"rate", "hours"}
-    wanted |= {*match.row_type.key, *(["initial_stock"] if "stock" in match.about else [])}
+    wanted |= {*match.row_type.key, *(["initial_stock"] if "stock" in match.topics else [])}
     for name in (name for name in names if name in chosen):
         others = [option for option in options[name] if option.column not in taken]
         pick = _pick(chosen[name], others, match.shapes[name])

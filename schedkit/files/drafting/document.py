@@ -25,10 +25,10 @@ class Document:
     def __init__(self, proposal: Proposal, contents: Contents, folder: Path, today: date) -> None:
         self._proposal, self._contents = proposal, contents
         self._folder, self._today = folder, today
-        self._used = {column for match in proposal.live() for column in match.used()}
-        self._used |= {
-            u.unit for m in proposal.live() for u in units_of(m) if isinstance(u.unit, Profile)
-        }
+        self._used: set[Profile] = set()
+        for match in proposal.live():
+            self._used.update(match.used())
+            self._used.update(one.unit for one in units_of(match) if isinstance(one.unit, Profile))
 
     def lines(self, problem_check: str) -> Iterator[Line]:
         proposal, model = self._proposal, self._proposal.model
@@ -56,10 +56,8 @@ class Document:
             yield from query_lines(match, source, self._today)
         else:
             yield from link_lines(match, self._folder, self._today)
-        is_first = (
-            next((m for m in self._proposal.live() if m.source is match.source), None) is match
-        )
-        if is_first:
+        readings = [other for other in self._proposal.live() if other.source is match.source]
+        if readings[:1] == [match]:  # Once for each sheet.
             yield from left_out(match, [c for c in match.free() if c not in self._used])
 
     def _skeleton(self, table: str) -> Iterator[Line]:

@@ -32,7 +32,7 @@ def add_filters(match: Match, given: Given, site: str | None) -> None:
     for column in (column for column in match.free() if len(column.names) <= _MOST_VALUES):
         if column.means("site") and len(column.names) > 1:
             match.filters += _site(match, column, site)
-        elif match.signature.filtered:
+        elif match.signature.has_status:
             match.filters += _version(match, column) or _flag(column) or _status(column)
 
 

@@ -57,7 +57,7 @@ def fit(header: str, name: str) -> Fit:
     return Fit.SURE if is_own and not known else known
 
 
-def titled(title: str, tables: Mapping[str, object]) -> set[str]:
+def topics_of(title: str, tables: Mapping[str, object]) -> set[str]:
     """The tables, and other parts of [titles], that a title speaks of."""
     known, own = index("titles"), {key_of(table): table for table in tables}
     keys = phrases_in(title, known.keys() | own.keys())

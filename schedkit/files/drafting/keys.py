@@ -124,7 +124,7 @@ def _join_lines(match: Match, is_work_list: bool) -> None:
 def _sum_stock(match: Match) -> bool:
     key = match.picks[match.row_type.key[0]].column
     stores = [column for column in match.source.columns if column.means("store") and column.texts]
-    if "stock" in match.about:
+    if "stock" in match.topics:
         stores += (c for c in match.source.columns if c.kind == "text" and c is not key)
     if not stores or not _repeats(match, [key]):
         return False

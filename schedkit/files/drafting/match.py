@@ -60,7 +60,7 @@ class Match:
     """Guesses at columns that the table can do without. They are commented out."""
     missing: list[str] = field(default_factory=list)
     matrix: Matrix | None = None
-    about: Set[str] = frozenset()
+    topics: Set[str] = frozenset()
     """What its title speaks of."""
     is_titled: bool = False
     is_stacked: bool = False

@@ -6,7 +6,7 @@ from dataclasses import replace
 from schedkit.core.errors import InputError
 from schedkit.core.problem import Problem
 from schedkit.core.schema import tables_of
-from schedkit.files.drafting.candidates import begin, weigh
+from schedkit.files.drafting.candidates import add_doubts, new_match
 from schedkit.files.drafting.columns import pick_columns
 from schedkit.files.drafting.contents import Contents, overlap
 from schedkit.files.drafting.dates import is_period
@@ -21,17 +21,19 @@ from schedkit.files.sheets.matrix import find_blocks
 from schedkit.files.sheets.totals import is_total
 
 
-def matrices(model: type[Problem], contents: Contents, lists: Sequence[Match]) -> Iterator[Match]:
+def matrix_matches(
+    model: type[Problem], contents: Contents, lists: Sequence[Match]
+) -> Iterator[Match]:
     names = {table: _names(model, table, contents, lists) for table in tables_of(model)}
     for table, row_type in tables_of(model).items():
         axes = Axes(row_type, names)
         for source in contents.sources if axes.possible else ():
             for axis in axes.axes:
-                match = begin(model, source, table)
+                match = new_match(model, source, table)
                 if labels := _labels(match, axis, axes):
                     _lay_out(match, axis, labels, axes, contents)
                     if not match.missing[1:] and (match.is_titled or _is_plain(match)):
-                        weigh(match, contents)
+                        add_doubts(match, contents)
                         yield match
 
 

@@ -7,16 +7,18 @@ from schedkit.core.problem import Problem
 from schedkit.core.schema import tables_of
 from schedkit.core.tables import name_tables
 from schedkit.files.drafting import filters, keys
-from schedkit.files.drafting.candidates import doubt_history, doubt_untitled, lists
+from schedkit.files.drafting.candidates import doubt_history, doubt_untitled, list_matches
 from schedkit.files.drafting.contents import Contents
 from schedkit.files.drafting.headings import Fit
 from schedkit.files.drafting.lines import few
 from schedkit.files.drafting.match import Match
-from schedkit.files.drafting.matrices import matrices
+from schedkit.files.drafting.matrices import matrix_matches
 from schedkit.files.drafting.settings import holds_settings
 from schedkit.files.drafting.vocabulary import key_of
 
 _MOST_DOUBTFUL = 3
+_IMPROVISED = 2.5
+"""Taken off the score, since orders with no names suit a problem that needs none."""
 
 
 class Proposal:
@@ -30,8 +32,8 @@ class Proposal:
             if model.model_fields[table].is_required() and table not in name_tables(model)
         ]
         """The tables that there is no plan without."""
-        found = [m for m in lists(model, contents) if not holds_settings(m.source, model)]
-        found += list(matrices(model, contents, found))
+        found = [m for m in list_matches(model, contents) if not holds_settings(m.source, model)]
+        found += list(matrix_matches(model, contents, found))
         self.matches = _best_reading_of_each(found)
         self._site = filters.shared_site([m for m in self.live() if m.table in self.main])
         for match in self.matches:
@@ -68,7 +70,7 @@ class Proposal:
             place = match.table, match.source if match.is_live else None
             best[place] = max(best.get(place, 0), _merit(match) * (1 if match.is_live else 0.3))
         lacking = sum(not self.live(table) for table in self.main)
-        return sum(best.values()) - lacking - 2.5 * self.is_improvised
+        return sum(best.values()) - lacking - _IMPROVISED * self.is_improvised
 
     def _keep_rows_apart(self) -> None:
         routes = [m for m in self.live() if {"step", "machine"} <= set(m.row_type.key)]

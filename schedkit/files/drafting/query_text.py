@@ -52,9 +52,8 @@ def _query(match: Match, source: str, units: list[Unit]) -> Iterator[tuple[str, 
         if name in zero_limits(match):
             value, checks = f"nullif({value}, 0)", [*checks, ZERO_CHECK]
         if name in beside:
-            value += f" || ' ' || {_name(beside[name])}" + " || '/unit'" * (
-                pick.meaning == "piece_time"
-            )
+            per_piece = " || '/unit'" if pick.meaning == "piece_time" else ""
+            value += f" || ' ' || {_name(beside[name])}{per_piece}"
         yield f'  {value} AS "{name}",', "; ".join(checks)
     for name, pick in match.offers.items():
         yield f'  -- {_value(pick)} AS "{name}",', "; ".join(pick.checks)

@@ -53,7 +53,7 @@ def _guesses(matches: Sequence[Match], today: date) -> Iterator[tuple[str, objec
     columns = [own for match in tables for own in moments(match, today)]
     due = [own for own in columns if own.name in DUE]
     if dates := [when for own in due for when in own.dates]:
-        yield from _span(dates, today)
+        yield from _start_and_horizon(dates, today)
     elif hours := [n for own in due for cell in own.cells for n in readings(str(cell)).values()]:
         yield "horizon", max(hours), "the last due time, in hours"
     has_clock = any(p.column.kind == "clock" for m in tables for p in m.picks.values())
@@ -61,7 +61,7 @@ def _guesses(matches: Sequence[Match], today: date) -> Iterator[tuple[str, objec
         yield "start_date", "today", "or a date; dates and times of day count from it"
 
 
-def _span(dates: Sequence[date], today: date) -> Iterator[tuple[str, object, str]]:
+def _start_and_horizon(dates: Sequence[date], today: date) -> Iterator[tuple[str, object, str]]:
     first = min(date.fromordinal(one.toordinal()) for one in dates)
     last = last_day(dates)
     if first - timedelta(weeks=_WEEKS_AHEAD) <= today <= last:

@@ -14,9 +14,9 @@ class Signature:
     unless: Sequence[str] = ()
     without: Sequence[str] = ()
     signs: Sequence[str] = ()
-    titled: bool = False
-    offered: bool = False
-    filtered: bool = False
+    needs_title: bool = False
+    never_certain: bool = False
+    has_status: bool = False
 
 
 def signature_of(table: str) -> Signature:
