@@ -1,9 +1,12 @@
+import datetime
+import functools
 from typing import NamedTuple
 
 import pytest
 
 from schedkit.cli import main
 from schedkit.core.registry import Registry, registry
+from schedkit.files import drafting
 from tests.cli.helpers import PLUGIN
 
 
@@ -27,6 +30,9 @@ def bare(monkeypatch, capfd):
     fresh.discover()
     for name, value in vars(fresh).items():
         monkeypatch.setattr(registry(), name, value)
+    # What is drafted depends on the day.
+    drafting_then = functools.partial(drafting.draft_links, today=datetime.date(2026, 1, 1))
+    monkeypatch.setattr(drafting, "draft_links", drafting_then)
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:

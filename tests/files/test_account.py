@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import schedkit
 from schedkit.core.problem import sources_of
 from tests.files.helpers import refusal
+from tests.files.messy import save_workbook
 
 ROUTES = [{"product": name, "machine": "Saw", "rate": 25} for name in ("Gate", "Post")]
 RECIPES = [{"machine": "Kettle", "product": name, "rate": 10} for name in ("Plum", "Pear")]
