@@ -77,6 +77,7 @@ def test_the_draft_as_it_is_written_gives_the_cost(case, name, cost):
         ("named-operations", ["step"]),
         ("two-routing-versions", ["Version", '"B"']),
         ("past-due-column", ["Past due"]),
+        ("past-due-column", ["late_rate = 1"]),
         ("zero-means-none", ["max_stock"]),
         ("header-twice", ['"Qty_1"', '"Qty_2"']),
         ("made-quantity-chosen", ['= "Qty To Manufacture"', "Manufactured Qty"]),

@@ -65,6 +65,8 @@ class Match:
     is_titled: bool = False
     is_stacked: bool = False
     """Whether the sheet holds several matrices, which are read by their titles."""
+    is_overdue: bool = False
+    """Whether its rows are due at hour 0."""
     doubts: list[str] = field(default_factory=list)
     """Why it is not certain, and so commented out."""
     file_check: str = ""

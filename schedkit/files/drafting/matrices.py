@@ -45,6 +45,7 @@ def overdue_part(match: Match) -> Iterator[Match]:
             yield replace(
                 match,
                 matrix=None,
+                is_overdue=True,
                 picks={**match.picks, match.matrix.figure: figure},
                 filters=[*match.filters, Filter("skip", column, ["0", ""])],
                 lines=[setting(f"values.{match.matrix.axis}", 0)],

@@ -40,6 +40,8 @@ def setting_lines(
             yield lines[name]
         elif shape.required:
             yield Line(f"{name} =", f"it is needed. {shape.column.meaning}").off()
+        elif name.startswith("late_") and any(match.is_overdue for match in matches):
+            yield setting(name, 1, f"{shape.column.unit}; without it, nothing may be past due")
         elif name.startswith("late_"):
             yield Line(f"{name} = 1  # {shape.column.unit}, for what is late").off()
 
