@@ -9,9 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from schedkit.core.errors import Fault, InputError
-from schedkit.core.moments import BadCell
 from schedkit.core.schema import tables_of
-from schedkit.core.tables import name_tables
 from schedkit.files.formats import limits
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.links.exports import Exports
@@ -69,9 +67,6 @@ class _Reader:
         read_tables(self._model, list(self._given), self._table, self._draft)
         if self.queries:
             self._draft.remarks.doubts += self.queries.unused()
-        if any(isinstance(self._draft.data[table], BadCell) for table in self._given):
-            for table in name_tables(self._model):  # They would have followed from it.
-                self._draft.data.setdefault(table, BadCell())
 
     def _table(self, table: str, axes: Axes, remarks: Remarks) -> Found:
         if table not in self._entries:

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from schedkit.core.errors import Fault, InputError, condensed
 from schedkit.core.schema import tables_of
+from schedkit.core.tables import name_tables
 from schedkit.core.validation import validate
 from schedkit.files.formats.messages import warn
 from schedkit.files.sheets.found import Found, Remarks
@@ -77,7 +78,7 @@ class Draft:
                 built, found = validate(model, self.data, ignored, origin), ()
             except InputError as error:
                 found = mend(error.faults)
-        faults = [*found, *more]
+        faults = [*self._without_implied(model, found), *more]
         for doubt in condensed(dict.fromkeys([*self.remarks.doubts, *map(self.locate, ignored)])):
             warn(doubt)
         if built is None or faults or self.remarks.faults:
@@ -93,6 +94,14 @@ class Draft:
             return replace(fault, message=message, row=numbers[fault.row - 1])
         found = self.found.get(fault.table)
         return found.locate(fault) if found else fault
+
+    def _without_implied(self, model: type[BaseModel], faults: Sequence[Fault]) -> list[Fault]:
+        """A table of names is not missed while a table that it would follow from is."""
+        implied = [table for table in name_tables(model) if table not in self.data]
+        needed = (t for t in tables_of(model) if model.model_fields[t].is_required())
+        if all(table in implied or isinstance(self.data.get(table), list) for table in needed):
+            return list(faults)
+        return [fault for fault in faults if fault.table not in implied]
 
     def _explained(self, model: type[BaseModel], fault: Fault, ignored: list[Fault]) -> Fault:
         if not fault.message.startswith("is missing"):
