@@ -85,10 +85,10 @@ def _verdict(contents: Contents, remark: str) -> Markup:
         summary.tone(result),
         ". ".join(filter(None, (_service(result), summary.headline(result)))),
         f"{summary.explanation(result)} {remark}".strip(),
-        result.remarks,
         _figures(result) if result.cost is not None else [],
         terms if len(terms) > 1 else [],
         [*result.warnings, *contents.warnings],
+        result.remarks,
     )
 
 
