@@ -18,9 +18,10 @@ from schedkit.dates import as_datetime, read_date
 from schedkit.dates import readings as date_readings
 from schedkit.files.formats.cells import Sheet, is_blank
 from schedkit.files.formats.messages import in_file, no_instance, warn
+from schedkit.files.links.accounts import accounts, emptied_tables
 from schedkit.files.links.lapsed import drop_lapsed
 from schedkit.files.links.repeats import count_once
-from schedkit.files.links.tables import accounts, emptied_tables, resolve
+from schedkit.files.links.tables import resolve
 from schedkit.files.links.unknown import UnknownNames
 from schedkit.files.sheets.draft import Draft
 from schedkit.files.sheets.found import Remarks

@@ -13,13 +13,10 @@ from schedkit.core.schema import tables_of
 from schedkit.files.formats import limits
 from schedkit.files.formats.cells import Sheet
 from schedkit.files.links.exports import Exports
-from schedkit.files.links.lapsed import LAPSED
 from schedkit.files.links.link import InFile, Link, Query, is_link, parse_link
 from schedkit.files.links.queries.queries import Queries
 from schedkit.files.links.queries.sources import FileSource, QuerySource, parse_source
 from schedkit.files.links.rows import LinkedRows
-from schedkit.files.links.selection import NONE_KEPT
-from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.axes import Axes
 from schedkit.files.sheets.draft import Draft
 from schedkit.files.sheets.found import Found, LinkedPart, Remarks
@@ -97,24 +94,6 @@ class _Reader:
         habits = Part(decimal_point=sheet.decimal_point, mark=entry.decimal)
         found.parts = [LinkedPart(habits, account, entry.unknown == "skip")]
         return found
-
-
-def accounts(model: type[BaseModel], draft: Draft) -> Iterator[str]:
-    """One line for each link."""
-    told: set[Account] = set()
-    for table in tables_of(model):
-        for part in draft.found[table].parts if table in draft.found else ():
-            if part.account:
-                yield f"{table}: {part.account.line(told)}"
-
-
-def emptied_tables(draft: Draft) -> Iterator[Fault]:
-    told = {doubt.table for doubt in draft.remarks.doubts if doubt.message.startswith(NONE_KEPT)}
-    for table, found in draft.found.items():
-        read = [part.account for part in found.parts if part.account and part.account.had_rows]
-        is_told = table in told or any(LAPSED in account.dropped for account in read)
-        if read and table and not is_told and not draft.data[table]:
-            yield Fault(f"has lost all its rows: {'; '.join(map(str, read))}", table)
 
 
 def _take_sources(
