@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from schedkit import Handout
 from schedkit.charts import Cell, Table
+from schedkit_jobs.allocation import Supply
 from schedkit_jobs.index import InstanceIndex, index_of
 from schedkit_jobs.model import Jobs, JobsPlan, Operation
 from schedkit_jobs.output import materials
@@ -31,11 +32,12 @@ def handout(problem: Jobs, plan: JobsPlan) -> Handout[JobsPlan]:
     if any(_promise(index, name) is not None for name in listed):
         parts.append(f"{made - len(late):,} of {len(listed):,} orders on time")
         parts += [f"{len(listed) - made:,} never finished"] * (made < len(listed))
-    if bought := len(materials.purchases(reading)):
+    draws = materials.draws_of(reading)
+    if bought := len(purchases := materials.purchases(draws)):
         parts.append(f"{bought:,} purchase{'s' * (bought > 1)} assumed")
-    remarks = [*_bottleneck(index, reading, late), *_supply_remarks(reading, late)]
+    remarks = [*_bottleneck(index, reading, late), *_supply_remarks(reading, late, purchases)]
     remarks += _remarks(index, reading)
-    tables = [_orders(reading, names, late), *materials.tables(reading)] if names else []
+    tables = [_orders(reading, names, late), *materials.tables(reading, draws)] if names else []
     all_made = len(reading.finishes) == len(names)
     return Handout(
         JobsPlan(operations=operations), ", ".join(parts) or None, all_made, tables, remarks
@@ -84,7 +86,9 @@ def _orders(reading: Reading, names: list[str], late: dict[str, Delay]) -> Table
     return Table("Orders", columns, rows)
 
 
-def _supply_remarks(reading: Reading, late: dict[str, Delay]) -> Iterator[str]:
+def _supply_remarks(
+    reading: Reading, late: dict[str, Delay], purchases: Collection[Supply]
+) -> Iterator[str]:
     victims = defaultdict[tuple[str, str, float], dict[str, None]](dict)
     for name, delay in late.items():
         for supply in delay.arrivals:
@@ -97,7 +101,7 @@ def _supply_remarks(reading: Reading, late: dict[str, Delay]) -> Iterator[str]:
         others = dict.fromkeys(f"a {key[0]} of {key[1]}" for key, _ in worst[_MOST_NAMES:])
         yield f"Orders are also late for {_some(others)}."
     to_buy = defaultdict[str, float](float)
-    for supply in materials.purchases(reading):
+    for supply in purchases:
         to_buy[supply.product] += supply.quantity
     if totals := [f"{round(total, 2):,.15g} of {name}" for name, total in to_buy.items()]:
         yield f"To buy: {_some(totals)}."

@@ -8,6 +8,9 @@ from schedkit_jobs.allocation import Supply, Use
 from schedkit_jobs.reading import Reading
 from schedkit_jobs.tables import Order
 
+Draws = list[tuple[Use, float, Supply, float]]
+"""Who takes how much of which supply, and when it is needed."""
+
 
 def time_cell(reading: Reading, time: float | None, is_due: bool = False) -> Cell:
     if time is None or time == math.inf:
@@ -20,18 +23,18 @@ def promise(order: Order) -> float | None:
     return min((time for time in (order.due, order.deadline) if time is not None), default=None)
 
 
-def purchases(reading: Reading) -> dict[Supply, Use]:
+def purchases(draws: Draws) -> dict[Supply, Use]:
     """Each purchase, with the step or sale that needs it first. The soonest come first."""
     found: dict[Supply, Use] = {}
-    for use, _, supply, _ in _draws(reading):
+    for use, _, supply, _ in draws:
         if supply.kind == "purchase":
             found.setdefault(supply, use)
     return found
 
 
-def tables(reading: Reading) -> Iterator[Table]:
+def tables(reading: Reading, draws: Draws) -> Iterator[Table]:
     index, rows = reading.index, list[list[Cell]]()
-    for use, needed, supply, quantity in _draws(reading):
+    for use, needed, supply, quantity in draws:
         times = (time_cell(reading, time) for time in (reading.there_at(supply), needed))
         step = [use[0], None, None] if use[2] is None else use
         rows.append([*step, supply.product, _rounded(quantity), index.source_of(supply), *times])
@@ -39,7 +42,7 @@ def tables(reading: Reading) -> Iterator[Table]:
         columns = ["order", "batch", "step", "material", "quantity", "from", "there at", "needed"]
         yield Table("Materials", columns, rows)
     lead_times, rows = {row.product: row.lead_time for row in index.problem.products}, []
-    for supply, use in purchases(reading).items():
+    for supply, use in purchases(draws).items():
         needed, lead_time = _needed(reading, use), lead_times[supply.product]
         latest = "no lead_time" if lead_time is None else time_cell(reading, needed - lead_time)
         times = (time_cell(reading, time) for time in (needed, supply.arrives))
@@ -49,7 +52,7 @@ def tables(reading: Reading) -> Iterator[Table]:
         yield Table("Purchases", columns, rows)
 
 
-def _draws(reading: Reading) -> list[tuple[Use, float, Supply, float]]:
+def draws_of(reading: Reading) -> Draws:
     """In the order in which they are needed."""
     found = [
         (use, _needed(reading, use), *draw)
