@@ -55,14 +55,15 @@ class Statement:
             return Refusal("a query must be one SELECT, PIVOT or UNPIVOT")
         barred = (table_functions - _HARMLESS) | _SETTINGS
         for word, following in zip(self._words, [*self._words[1:], None], strict=True):
-            line = self.line_at(word.position)
             if word.is_sign and ";" in word.text:
-                return Refusal("a query must be one statement, but a second follows", line)
-            is_call = following is not None and following.text == "("
-            if is_call and word.text in barred:
-                return Refusal(_OUTSIDE.format(f"{word.text}()"), line)
-            if _INTERNAL.fullmatch(word.text) and word.text not in names:
-                return Refusal(_OUTSIDE.format(word.text), line)
+                cause = "a query must be one statement, but a second follows"
+            elif word.text in barred and following is not None and following.text == "(":
+                cause = _OUTSIDE.format(f"{word.text}()")
+            elif _INTERNAL.fullmatch(word.text) and word.text not in names:
+                cause = _OUTSIDE.format(word.text)
+            else:
+                continue
+            return Refusal(cause, self.line_at(word.position))
         return None
 
     def _split(self) -> Iterator[Word]:
