@@ -118,6 +118,13 @@ def _first_few(words: Sequence[str]) -> str:
     return ", ".join([*words[:_FEW_VALUES], *["…"] * (len(words) > _FEW_VALUES)])
 
 
+def some_of(names: Iterable[str], most: int, joint: str = ", ") -> str:
+    """The first few different ones, and how many more there are."""
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - most:,} more" if distinct[most:] else ""
+    return joint.join(distinct[:most]) + more
+
+
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known word that `word` most likely misspells."""
     folded = {name.casefold(): name for name in known}

@@ -7,6 +7,7 @@ from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
+from schedkit.core.errors import some_of
 from schedkit.dates import date_text
 
 CHECK = "check:"
@@ -52,9 +53,7 @@ def toml_key(name: str) -> str:
 
 def few(texts: Iterable[str], joint: str = ", ") -> str:
     """Quoted, for a comment."""
-    unique = list(dict.fromkeys(texts))
-    more = f" and {len(unique) - _MOST_NAMED:,} more" if unique[_MOST_NAMED:] else ""
-    return joint.join(map(toml_value, unique[:_MOST_NAMED])) + more
+    return some_of(map(toml_value, texts), _MOST_NAMED, joint)
 
 
 def either(texts: Iterable[str]) -> str:

@@ -18,6 +18,7 @@ from schedkit.files.drafting.link_text import (
 from schedkit.files.drafting.match import Filter, Match, Pick
 from schedkit.files.drafting.survey import Profile
 from schedkit.files.drafting.units import Unit, units_of
+from schedkit.files.links.queries.messages import sql_name
 
 
 def source_lines(match: Match, name: str, folder: Path) -> Iterator[Line]:
@@ -89,8 +90,7 @@ def _condition(own: Filter) -> str:
 
 
 def _name(column: Profile) -> str:
-    name = column.label if column.turn > 1 else column.header
-    return '"' + name.replace('"', '""') + '"'
+    return sql_name(column.label if column.turn > 1 else column.header)
 
 
 def _escaped(text: str) -> str:

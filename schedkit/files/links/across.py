@@ -12,10 +12,9 @@ from schedkit.files.links.date_formats import read_formatted
 from schedkit.files.links.headers import Header, cell_text, columns_headed
 from schedkit.files.links.link import Link
 from schedkit.files.links.selection import Values
-from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.axes import Axes, is_figure
 from schedkit.files.sheets.found import Remarks, Spot
-from schedkit.files.sheets.totals import IGNORED_TOTALS, is_total
+from schedkit.files.sheets.totals import is_total, take_out_totals
 
 Entry = tuple[dict[str, Any], Mapping[str, Spot]]
 
@@ -58,19 +57,16 @@ class Across:
                 self._remarks.doubts.append(self._sheet.fault(message, line.number, index))
         return dict.fromkeys(self._labels, self._figure)
 
-    def without_totals(
-        self, lines: Sequence[Line], ours: Mapping[str, Sequence[int]], account: Account
-    ) -> list[Line]:
+    def drop_totals(self, lines: list[Line], ours: Mapping[str, Sequence[int]]) -> int:
         """A row with that label is one even if it does not add up, unless it is a known name."""
-        kept = []
-        for line in lines:
-            side = (line.cells.get(index) for index in chain(*ours.values()))
-            if any(is_total(cell) and not self._axes.fitting(cell) for cell in side):
-                self._remarks.doubts.append(self._sheet.fault(IGNORED_TOTALS, line.number))
-                account.leave_out("totals")
-            else:
-                kept.append(line)
-        return kept
+        side = list(chain(*ours.values()))
+        totals = {
+            line.number
+            for line in lines
+            for cell in map(line.cells.get, side)
+            if is_total(cell) and not self._axes.fitting(cell)
+        }
+        return take_out_totals(self._sheet, lines, totals, self._remarks)
 
     def rows(self, side: dict[str, Any], line: Line, spots: Mapping[str, Spot]) -> list[Entry]:
         beside = {name: spot._replace(row=line.number) for name, spot in spots.items()}

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from schedkit.core.errors import some_of
 from schedkit.core.moments import BadCell
 from schedkit.core.schema import Row, shapes_of, tables_of
 from schedkit.files.sheets.draft import Draft
@@ -51,7 +52,5 @@ def _names(row_type: type[Row], rows: list[Any]) -> Iterator[str]:
 
 
 def _note(table: str, lapsed: Mapping[int, str]) -> str:
-    names = list(dict.fromkeys(map(repr, lapsed.values())))
-    more = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
     rows = f"1 row of {table} is" if len(lapsed) == 1 else f"{len(lapsed):,} rows of {table} are"
-    return f"{rows} left out, as a link drops {', '.join(names[:_MOST_NAMED])}{more}."
+    return f"{rows} left out, as a link drops {some_of(map(repr, lapsed.values()), _MOST_NAMED)}."

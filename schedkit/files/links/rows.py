@@ -104,11 +104,11 @@ class LinkedRows:
         found = Found(sheet, header={name: self._spot(at) for name, at in ours.items()})
         lines = self._data(body, found, read)
         if across:
-            lines = across.without_totals(lines, ours, self._account)
+            self._account.leave_out("totals", across.drop_totals(lines, ours))
         sources: list[Line] = []
         single = {name: at[0] for name, at in ours.items() if not at[1:]}
         for line in lines:
-            if len(single) == len(ours):  # The same as `_row`, in half the time.
+            if len(single) == len(ours):  # As `_row`, without its lists for each cell.
                 row = {name: line.cells[at] for name, at in single.items() if at in line.cells}
             else:
                 row = _row(line, ours)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pydantic import BaseModel
 
-from schedkit.core.errors import Fault
+from schedkit.core.errors import Fault, some_of
 from schedkit.core.schema import shapes_of, tables_of
 from schedkit.core.tables import name_tables, uses_of
 from schedkit.files.sheets.draft import Draft
@@ -45,10 +45,8 @@ class UnknownNames:
 
     def listed(self) -> Iterator[Fault]:
         for (table, column), names in self._left_out.items():
-            distinct = list(dict.fromkeys(names))
-            more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
             rows = "1 row is" if len(names) == 1 else f"{len(names):,} rows are"
-            message = f"{rows} left out as unknown: {', '.join(distinct[:_MOST_LISTED])}{more}"
+            message = f"{rows} left out as unknown: {some_of(names, _MOST_LISTED)}"
             yield Fault(message, table, None, column)
 
     def _advised(self, fault: Fault) -> Fault:

@@ -14,7 +14,6 @@ from schedkit.files.sheets.found import Remarks
 from schedkit.files.values.names import name_text
 from schedkit.files.values.numbers import readings, split_unit
 
-IGNORED_TOTALS = "is a row of totals, and ignored"
 QUANTITIES = ("quantity", "initial_stock")
 """The columns whose rows add up."""
 _WORDS = (
@@ -49,8 +48,12 @@ def drop_totals(
     needed = {i for i, shape in known.items() if shape.required and i not in filled_down}
     has_quantities = any(columns[index] in QUANTITIES for index in known)
     totals = total_rows(body, known, figures, needed, without_labels=has_quantities)
-    for number in sorted(totals):
-        remarks.doubts.append(sheet.fault(IGNORED_TOTALS, number))
+    return take_out_totals(sheet, body, totals, remarks)
+
+
+def take_out_totals(sheet: Sheet, body: list[Line], totals: Set[int], remarks: Remarks) -> int:
+    """The rows with those numbers, each with a warning. Counts them."""
+    remarks.doubts += (sheet.fault("is a row of totals, and ignored", n) for n in sorted(totals))
     if totals:
         body[:] = [line for line in body if line.number not in totals]
     return len(totals)

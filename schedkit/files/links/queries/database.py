@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import duckdb
 
-from schedkit.files.links.queries.messages import Answer, Load, Refusal, Run
+from schedkit.files.links.queries.messages import Answer, Load, Refusal, Run, sql_name
 from schedkit.files.links.queries.statement import Statement
 from schedkit.system.processes import private_pipes, receive, send
 
@@ -27,9 +27,7 @@ _SET_UP = (
 )
 _TABLE_FUNCTIONS = "SELECT function_name FROM duckdb_functions() WHERE function_type LIKE 'table%'"
 _KEEPING = 'CREATE TEMP TABLE "new source" AS FROM ('
-_UNKNOWN = re.compile(
-    r'column (?:named )?"(.*?)"|with name (.*?) does not|Column "(.*?)" does', re.I
-)
+_UNKNOWN = re.compile(r'column (?:named )?"(.*?)"|with name (.*?) does not', re.I)
 _ROWS_AT_ONCE = 20_000
 
 
@@ -69,11 +67,11 @@ class Database:
     def load(self, source: Load) -> None:
         pieces = [f"unnest(string_split(?, ?)) AS c{n}" for n in range(len(source.columns))]
         typed = [
-            f"CAST(NULLIF(c{n}, '') AS {column.sql_type}) AS {_quoted(column.name)}"
+            f"CAST(NULLIF(c{n}, '') AS {column.sql_type}) AS {sql_name(column.name)}"
             for n, column in enumerate(source.columns)
         ]
         self._execute(
-            f"CREATE TABLE {_quoted(source.name)} AS SELECT {', '.join(typed)} "
+            f"CREATE TABLE {sql_name(source.name)} AS SELECT {', '.join(typed)} "
             f"FROM (SELECT {', '.join(pieces)}) LIMIT {source.size}",
             [part for column in source.columns for part in (column.text, column.separator)],
         )
@@ -114,11 +112,11 @@ class Database:
         self._execute(f"{_KEEPING}{statement.sql}\n) LIMIT {most_cells + 1}")
         # Only the sources proper are safe from later queries.
         self._execute(
-            f'COMMIT; CREATE TABLE {_quoted(name)} AS FROM "new source"; DROP TABLE "new source"; '
+            f'COMMIT; CREATE TABLE {sql_name(name)} AS FROM "new source"; DROP TABLE "new source"; '
             "BEGIN TRANSACTION READ ONLY"
         )
-        ((size,),) = self._execute(f"SELECT count(*) FROM {_quoted(name)}").fetchall()
-        columns = self._columns(f"FROM {_quoted(name)} LIMIT 0")
+        ((size,),) = self._execute(f"SELECT count(*) FROM {sql_name(name)}").fetchall()
+        columns = self._columns(f"FROM {sql_name(name)} LIMIT 0")
         answer = Answer(columns, [], size, statement.tables(self._sources))
         self._note(name, columns)
         return answer
@@ -129,10 +127,6 @@ class Database:
     def _note(self, source: str, columns: list[str]) -> None:
         self._sources.add(source.lower())
         self._names.update(name.lower() for name in (source, *columns))
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _refusal(error: duckdb.Error, statement: Statement, shift: int) -> Refusal:

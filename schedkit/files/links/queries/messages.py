@@ -40,3 +40,8 @@ class Refusal(NamedTuple):
     unknown: str | None = None
     """The column or table that was not found."""
     is_about_types: bool = False
+
+
+def sql_name(name: str) -> str:
+    """A source's or a column's, in quotes."""
+    return '"' + name.replace('"', '""') + '"'

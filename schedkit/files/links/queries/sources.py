@@ -27,7 +27,7 @@ from schedkit.files.links.queries.messages import Load, TextColumn
 from schedkit.files.links.selection import Selection, Values
 from schedkit.files.sheets.account import Account
 from schedkit.files.sheets.found import Remarks
-from schedkit.files.sheets.totals import IGNORED_TOTALS, total_rows
+from schedkit.files.sheets.totals import take_out_totals, total_rows
 from schedkit.files.values.habits import Part
 from schedkit.files.values.names import match_name
 
@@ -122,9 +122,7 @@ class SourceReader:
             account.total -= 1
         columns = self._heading[0].cells.keys() | {0}
         totals = total_rows(body, columns, columns)
-        self._remarks.doubts += (sheet.fault(IGNORED_TOTALS, number) for number in sorted(totals))
-        account.leave_out("totals", len(totals))
-        body = [line for line in body if line.number not in totals]
+        account.leave_out("totals", take_out_totals(sheet, body, totals, self._remarks))
         self._selection.warn_of_hidden(body)
         return body
 
